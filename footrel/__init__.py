@@ -21,15 +21,20 @@ from footrel.models.limit_analysis import LimitAnalysis
 from footrel.models.limit_state import LimitState
 from footrel.models.seismic_capacity import SeismicCapacity
 from footrel.models.settlement import Settlement
+from footrel.refinement.refine import refine
 from footrel.soundings.characterise import characterise
 from footrel.soundings.interpret import interpret
 from footrel.soundings.reading.files import read_cpt, read_cpts
 from footrel.soundings.simulate import simulate_cpts
 from footrel.soundings.sounding import Sounding
+from footrel.sweeps.sweep import sweep
+from footrel.sweeps.sweep_file import read_sweep
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import Beta, LogNormal, Normal, TruncatedNormal, Uniform
 from footrel.uncertainty.field import RandomField
+from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.soil import FractionOfPhi, Soil, Zone
+from footrel.version import __version__ as __version__
 
 __all__ = [
     "ConvergenceError",
@@ -71,4 +76,8 @@ __all__ = [
     "Normal",
     "TruncatedNormal",
     "Uniform",
+    "GridValues",
+    "refine",
+    "sweep",
+    "read_sweep",
 ]

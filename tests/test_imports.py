@@ -12,12 +12,13 @@ MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__
 
 # A part may import itself and the parts on earlier lines.
 LAYERS = [
-    {"errors"},
+    {"errors", "version"},
     {"checks", "catalogue"},
     {"runs", "display"},
     {"uncertainty", "mechanics"},
     {"models"},
     {"estimators"},
+    {"refinement", "sweeps"},
     {"design", "soundings"},
     {"papers", "workbench"},
     {"apps"},

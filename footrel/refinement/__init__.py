@@ -1,0 +1,1 @@
+"""A probability corrected for the mesh and for truncation."""

@@ -1,0 +1,5 @@
+"""Reserved."""
+
+
+def refine() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""Reserved."""
+
+
+def sweep() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""Reserved."""
+
+
+def read_sweep() -> None:
+    raise NotImplementedError

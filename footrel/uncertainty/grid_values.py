@@ -1,0 +1,5 @@
+"""Reserved."""
+
+
+class GridValues:
+    pass
