@@ -3,13 +3,13 @@
 import hashlib
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from footrel.checks import Array, count, flag, positive, warn
+from footrel.checks import Array, count, flag, positive, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.mechanics.compiled import announce_compilation
 from footrel.mechanics.ground import Properties
@@ -29,6 +29,7 @@ from footrel.models.shaken import ShakenModel
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.plausibility import mean_range
 from footrel.uncertainty.sampler import Cells, SoilSampler, pore_pressure
+from footrel.uncertainty.soil import Soil
 
 STRENGTH = ("c", "phi", "gamma")
 OUTCOMES = (outcomes.COLLAPSES, *outcomes.MEANINGS)
@@ -56,11 +57,12 @@ class LimitAnalysis(ShakenModel):
     batch_size = 2
     releases_gil = True
     noise = TOLERANCE
+    meshed = True
 
     def __post_init__(self) -> None:
         flag("structure_inertia", self.structure_inertia)
-        mesh, problem, sampler = self._meshed(self._domain.refinement)
-        check_resolution(mesh, self.footing.width, self.soil, self._domain)
+        mesh, problem, sampler = self._meshed(self.ground_domain.refinement)
+        check_resolution(mesh, self.footing.width, self.soil, self.ground_domain)
         self._use(sampler)
         object.__setattr__(self, "_mesh", mesh)
         object.__setattr__(self, "_problem", problem)
@@ -131,7 +133,7 @@ class LimitAnalysis(ShakenModel):
             raise ValueError(
                 f"There is no collapse load to bound: {outcomes.MEANINGS[quick.outcome]}."
             )
-        domain, (x_edges, depth_edges) = self._domain, self.soil.edges()
+        domain, (x_edges, depth_edges) = self.ground_domain, self.soil.edges()
         mesh = fans(self.footing.width, domain.width, domain.depth)
         for axis, edges in enumerate([x_edges, (*depth_edges, self._water(self.sampler, row))]):
             for at in filter(math.isfinite, edges):
@@ -163,11 +165,18 @@ class LimitAnalysis(ShakenModel):
         return summary_html(self, self.footing, self._mesh, self.variance_lost)
 
     @property
-    def _domain(self) -> Domain:
+    def ground_domain(self) -> Domain:
         return checked_domain(self.footing, self.soil, self.domain)
 
+    def on_mesh(self, refinement: float, soil: Soil | None = None) -> "LimitAnalysis":
+        domain = replace(self.ground_domain, refinement=refinement)
+        with quietly():
+            return Uncorrected(
+                self.footing, soil or self.soil, domain, self.kh, self.structure_inertia
+            )
+
     def _sampler(self, cells: Array) -> SoilSampler:
-        domain = self._domain
+        domain = self.ground_domain
         return SoilSampler(
             self.soil, Cells(*cells), domain.width, domain.depth, self.footing.surcharge
         )
@@ -177,7 +186,7 @@ class LimitAnalysis(ShakenModel):
         return MechanismGrading(self.footing.width, phi, self.soil.edges()[1])
 
     def _meshed(self, refinement: float) -> tuple[Mesh, Discretisation, SoilSampler]:
-        footing, domain, edges = self.footing, self._domain, self.soil.edges()
+        footing, domain, edges = self.footing, self.ground_domain, self.soil.edges()
         grading = self._grading()
         mesh = graded_mesh(footing.width, domain.width, domain.depth, grading, refinement, *edges)
         rough = footing.base == "rough"
@@ -189,7 +198,13 @@ class LimitAnalysis(ShakenModel):
         """That of the mean soil. It is remembered, since a study seldom changes the mean."""
         given = self._conditions(self.sampler, None, self.sampler.at_mean(), self._problem.depth)
         numbers = np.hstack(
-            [self._mesh.x, self._mesh.depth, self._domain.refinement, *self._problem.base, *given]
+            [
+                self._mesh.x,
+                self._mesh.depth,
+                self.ground_domain.refinement,
+                *self._problem.base,
+                *given,
+            ]
         )
         key = hashlib.sha256(numbers.tobytes()).digest()
         factor = _MESH_FACTORS.get(key) or self._extrapolated(None)
@@ -202,7 +217,7 @@ class LimitAnalysis(ShakenModel):
 
         It is Richardson's extrapolation from two meshes. The finer has refinement 2 or more.
         """
-        own, loads = self._domain.refinement, {}
+        own, loads = self.ground_domain.refinement, {}
         finer = max(own, 2)
         for refinement in sorted({own, finer / 2, finer}):
             mine = self._mesh, self._problem, self.sampler

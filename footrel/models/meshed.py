@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, warn
+from footrel.checks import Array, quietly, warn
 from footrel.mechanics import ground
 from footrel.mechanics.compiled import announce_compilation
 from footrel.mechanics.elastoplastic.anderson import equilibrate
@@ -15,7 +15,7 @@ from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.mechanics.elastoplastic.system import System
 from footrel.mechanics.mesh import Grading, Mesh, graded_mesh
 from footrel.models.base import Model, checked_rows
-from footrel.models.footing import MOST_REFINEMENT, Domain, Footing
+from footrel.models.footing import MOST_REFINEMENT, Domain, Footing, checked_domain
 from footrel.uncertainty.sampler import Cells, SoilSampler
 from footrel.uncertainty.soil import Soil
 
@@ -106,6 +106,18 @@ class MeshedModel(Model):
     _meshed: MeshedSoil = field(init=False, repr=False)
 
     releases_gil = True
+    meshed = True
+
+    @property
+    def ground_domain(self) -> Domain:
+        """`domain`, or the default that stands in for it."""
+        return checked_domain(self.footing, self.soil, self.domain)
+
+    def on_mesh(self, refinement: float, soil: Soil | None = None) -> "MeshedModel":
+        """A copy on another mesh, with no short cut or correction, to measure the mesh's error."""
+        domain = replace(self.ground_domain, refinement=refinement)
+        with quietly():
+            return replace(self, soil=soil or self.soil, domain=domain)
 
     def _use(self, domain: Domain, meshed: MeshedSoil) -> None:
         check_resolution(meshed.system.mesh, self.footing.width, self.soil, domain)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from footrel.models.base import Threshold
 from footrel.models.footing import checked_domain
 from footrel.models.meshed import MeshedModel, MeshedSoil, meshed_soil, soil_of
 from footrel.uncertainty.distributions import Distribution
-from footrel.uncertainty.soil import PROPERTIES
+from footrel.uncertainty.soil import PROPERTIES, Soil
 
 RIGID = Grading(0.005, 0.015, growth_under=0.8, growth_beside=0.9, growth_down=0.37)
 FLEXIBLE = Grading(0.03, 0.05, growth_under=0.8, growth_beside=0.9, growth_down=0.3)
@@ -79,7 +79,8 @@ class Settlement(MeshedModel):
     batch_size = 10
     has_gradient = True
 
-    def __post_init__(self) -> None:
+    def _mesh_the_ground(self) -> bool:
+        """Returns whether the soil under the footing is sand."""
         choice("response", self.response, RESPONSES)
         footing, domain = self.footing, checked_domain(self.footing, self.soil, self.domain)
         meshed = meshed_soil(footing, self.soil, domain, RIGID if footing.rigid else FLEXIBLE)
@@ -87,6 +88,16 @@ class Settlement(MeshedModel):
         if sand:
             meshed = meshed_soil(footing, self.soil, domain, COHESIONLESS)
         self._use(domain, meshed)
+        return sand
+
+    def on_mesh(self, refinement: float, soil: Soil | None = None) -> "Settlement":
+        domain = replace(self.ground_domain, refinement=refinement)
+        with quietly():
+            return FromRest(self.footing, soil or self.soil, domain, self.response)
+
+    def __post_init__(self) -> None:
+        sand = self._mesh_the_ground()
+        footing, domain, meshed = self.footing, self.ground_domain, self._meshed
         mean, _, _ = meshed.one(None, self.dim)
         path = load_in_steps(mean, footing.mean_load)
         _check_mean(mean, path, footing.mean_load)
@@ -269,6 +280,17 @@ class Settlement(MeshedModel):
         if self.response == "rotation":  # a size, whose adjoint is slower to converge
             readout, rounds = readout * math.copysign(1, readout @ path.displacement(problem)), 2
         return gradients(problem, path, readout, properties, names, rounds)
+
+
+class FromRest(Settlement):
+    """With no fast path, and no solve of the mean soil when it is built."""
+
+    def __post_init__(self) -> None:
+        self._mesh_the_ground()
+        object.__setattr__(self, "_fast", FastPath(self._meshed, None, 1.0))
+
+    def at_mean(self) -> float:
+        return float(self.at_loads(self.footing.mean_load)[0])
 
 
 def _check_mean(problem: Problem, path: Path, load: float) -> None:
