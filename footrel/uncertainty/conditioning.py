@@ -25,6 +25,7 @@ class Kriging:
     def __init__(
         self, correlation: Correlation, points: Cells, measured: Array, noise: Array, cells: Cells
     ) -> None:
+        self.points = points
         noise = np.sqrt(noise**2 + NUGGET)
         among = _covariance(correlation, points, points) + np.diag(noise**2)
         eigenvalues, vectors = np.linalg.eigh(among)

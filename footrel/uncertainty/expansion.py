@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from footrel.checks import Array
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.correlation import Correlation
-from footrel.uncertainty.modes import MAX_TERMS, Modes, exact_modes, karhunen_loeve
+from footrel.uncertainty.modes import MAX_TERMS, Modes, StepModes, exact_modes, karhunen_loeve
 
 DENSE_ENTRIES = 200_000  # a larger matrix of terms by cells is applied one direction at a time
 
@@ -64,6 +64,12 @@ class Expansion:
     def shares(self) -> Array:
         """Each term's part of the variance, averaged over the box."""
         return self.horizontal.shares[self.i] * self.vertical.shares[self.j]
+
+    @property
+    def variance_lost(self) -> float:
+        """The share of the variance that is left out; none on a grid, which is sampled exactly."""
+        on_grid = isinstance(self.horizontal, StepModes) or isinstance(self.vertical, StepModes)
+        return 0.0 if on_grid else max(0.0, 1 - float(self.shares.sum()))
 
 
 class Basis:

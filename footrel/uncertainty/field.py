@@ -4,21 +4,20 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from footrel.checks import Array, count, finite, non_negative, positive, warn
 from footrel.uncertainty.cells import Box, Cells
-from footrel.uncertainty.conditioning import check_readings
+from footrel.uncertainty.conditioning import Kriging, check_readings
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import Distribution, as_distribution, number_or_distribution
 from footrel.uncertainty.expansion import Expansion
 from footrel.uncertainty.modes import MAX_TERMS
-
-if TYPE_CHECKING:
-    from footrel.uncertainty.realisations import FieldSample
+from footrel.uncertainty.realisations import FieldSample, draw
+from footrel.uncertainty.sources import FieldSource
 
 DEFAULT_SHARE = 0.95
 MOST_LOST = 0.2  # of the variance, unwarned. It takes a tenth off the standard deviation
@@ -104,18 +103,16 @@ class RandomField:
         seed: int | None = None,
         shape: tuple[int, int] | None = None,
         u: ArrayLike | None = None,
-    ) -> "FieldSample":
+    ) -> FieldSample:
         """n realisations on a `width` x `depth` (m) section, at the centres of `shape` = (nx, ny).
 
         `shape` defaults to the field's own grid, or to (150, 60). In place of `n` and `seed`,
         `u` gives the standard normals, as in a model whose only random input is this field.
         """
-        from footrel.uncertainty.realisations import draw
-
         if u is not None and (n != 1 or seed is not None):
             raise ValueError("u fixes the realisations; leave out n and seed.")
         shape = (self.grid or (150, 60)) if shape is None else shape
-        return draw(self, section(width, depth), shape, n, seed, u)
+        return draw(self, section(width, depth), checked_shape("shape", shape), n, seed, u)
 
     def eigenvalues(self, width: float, depth: float) -> Array:
         """The eigenvalues, m2, of the terms used on a `width` x `depth` (m) section."""
@@ -135,7 +132,7 @@ class RandomField:
         """
         box = section(width, depth)
         if terms is None:
-            return self.lost_by(self.expansion(box))
+            return self.expansion(box).variance_lost
         counts = np.array([count("terms", term, 1, MAX_TERMS) for term in np.ravel(terms)], int)
         kept = np.cumsum(Expansion.karhunen_loeve(self.correlation, self._widened(box)).shares)
         lost = np.maximum(1 - kept[np.minimum(counts, len(kept)) - 1], 0)
@@ -170,13 +167,33 @@ class RandomField:
             )
         return whole.first(int(np.searchsorted(kept, share)) + 1)
 
-    def lost_by(self, expansion: Expansion) -> float:
-        """The share of the variance that this field's `expansion` leaves out."""
-        return 0.0 if self.grid else max(0.0, 1 - float(expansion.shares.sum()))
+    def edges(self, box: Box) -> tuple[Array, Array]:
+        """The x and the depths, m, between the rectangles of its grid on `box`, if it has one."""
+        nx, ny = self.grid or (1, 1)
+        x = np.linspace(box.left, box.right, nx + 1 if self.correlation.theta_x < math.inf else 2)
+        y = np.linspace(box.top, box.bottom, ny + 1 if self.correlation.theta_y < math.inf else 2)
+        return x[1:-1], y[1:-1]
 
-    def warn_of_truncation(self, expansion: Expansion) -> None:
+    def source(self, box: Box, cells: Cells) -> FieldSource:
+        """The field on `box`, ready to be drawn at `cells`."""
+        if not self.averaged:
+            cells = Cells(cells.x, cells.depth, np.zeros(1), np.zeros(1))
+        expansion = self.expansion(box)
+        self._warn_of_truncation(expansion)
+        scale = self.trend_at(cells.depth)
+        if not isinstance(self.factor, Distribution):
+            scale *= self.factor
+        kriging = None
+        x, depth, values, noise = self.measurements_near(box).T
+        if len(x):
+            points = Cells(x, depth, np.zeros(1), np.zeros(1))
+            measured = self.distribution.to_normal(values / self.trend_at(depth))
+            kriging = Kriging(self.correlation, points, measured, noise, cells)
+        return FieldSource(self.distribution, expansion, cells, scale, kriging)
+
+    def _warn_of_truncation(self, expansion: Expansion) -> None:
         """Warn if the `terms` that were asked for leave out much of the variance."""
-        if self.terms and (lost := self.lost_by(expansion)) > MOST_LOST:
+        if self.terms and (lost := expansion.variance_lost) > MOST_LOST:
             box = expansion.box
             warn(
                 f"Truncation to {self.terms:,} terms loses {lost:.0%} of the field's variance on "

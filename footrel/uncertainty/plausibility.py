@@ -3,6 +3,9 @@
 from footrel.checks import warn
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField
+from footrel.uncertainty.grid_values import GridValues
+
+Property = float | Distribution | RandomField | GridValues
 
 _ALLOWED = {
     "E": (lambda v: v > 0, "give Young's modulus in kPa, above 0"),
@@ -26,8 +29,10 @@ _SUSPECT: dict[str, list[tuple[float, float, str]]] = {
 _SOLVABLE = {"E": (0, float("inf")), "nu": (-1, 0.5)}  # outside, there is no elastic solution
 
 
-def mean_range(value: float | Distribution | RandomField) -> tuple[float, float]:
-    """The least and the greatest mean of a property, over all depths."""
+def mean_range(value: Property) -> tuple[float, float]:
+    """The least and the greatest mean of a property, over all the ground."""
+    if isinstance(value, GridValues):
+        return float(value.values.min()), float(value.values.max())
     if isinstance(value, RandomField):
         scale = value.distribution.mean * value.mean_factor
         means = [scale * multiplier for _, multiplier in value.trend or [(0, 1)]]
@@ -36,9 +41,11 @@ def mean_range(value: float | Distribution | RandomField) -> tuple[float, float]
     return mean, mean
 
 
-def check_property(name: str, value: float | Distribution | RandomField) -> None:
+def check_property(name: str, value: Property) -> None:
     """Refuse a value that no soil has, and warn of one that looks like a slip."""
     subject = name if isinstance(value, float) else f"The mean of {name}"
+    if isinstance(value, GridValues):
+        subject = f"In a cell of its grid, {name}"
     allowed, mend = _ALLOWED[name]
     least, greatest = mean_range(value)
     for mean in (least, greatest):

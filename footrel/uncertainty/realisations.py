@@ -1,7 +1,7 @@
 """Realisations of a field on a regular grid, with no mechanics."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,7 @@ from scipy.linalg import toeplitz
 from footrel.checks import Array, count
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.distributions import Distribution
-from footrel.uncertainty.field import RandomField, checked_shape
 from footrel.uncertainty.modes import centres
-from footrel.uncertainty.sources import FieldSource
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +40,7 @@ class FieldSample:
     the share `variance_lost` of its variance.
     """
 
-    random_field: RandomField = field(repr=False)
+    random_field: Any = field(repr=False)  # the RandomField that made it
     width: float
     x: Array = field(repr=False)
     depth: Array = field(repr=False)
@@ -96,18 +94,18 @@ class FieldSample:
 
 
 def draw(
-    random_field: RandomField,
+    random_field: Any,
     box: Box,
     shape: tuple[int, int],
     n: int,
     seed: int | None,
     u: ArrayLike | None,
 ) -> FieldSample:
-    """The realisations on `box` for the rows of u, or n random ones."""
-    nx, ny = checked_shape("shape", shape)
+    """A RandomField's realisations on `box` for the rows of u, or n random ones."""
+    nx, ny = shape
     x, depth = box.left + centres(box.width, nx), centres(box.height, ny)
     cells = Cells(x, depth[:, None], np.array(box.width / nx), np.array(box.height / ny))
-    source, factor = FieldSource(random_field, box, cells), random_field.factor
+    source, factor = random_field.source(box, cells), random_field.factor
     dim = source.size + isinstance(factor, Distribution)
     n = n if u is None else len(np.atleast_2d(u))
     n = count("n (for a grid of this size)", n, 1, MAX_VALUES // max(nx * ny, dim))

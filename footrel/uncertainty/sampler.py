@@ -1,7 +1,7 @@
 """From u to the properties of a soil at some cells, and gradients back again."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from footrel.checks import Array, warn
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField, section
+from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.soil import (
     PROPERTIES,
     WATER_WEIGHT,
@@ -85,12 +86,14 @@ class SoilSampler:
                 f"Some cells lie outside the {width:g} x {depth:g} m domain; widen it."
             )
         self.dim = 0
+        self.blocks: list[slice] = []  # the columns of u that each field or variable takes
         self.homogeneous = True
         self.variance_lost: dict[str, float] = {}
         self._count = len(cells)
         self._inputs: list[_Input] = []
         self._shared: dict[tuple[str, str], slice] = {}
-        parts = _parts_within(soil, domain)
+        parts = soil.parts_within(domain)
+        _warn_of_zones_outside(soil, parts, domain)
         owners = {name: np.zeros(len(cells), dtype=int) for name in PROPERTIES}
         for number, (part, box) in parts.items():
             if isinstance(part, Zone):
@@ -109,6 +112,14 @@ class SoilSampler:
         # NaN marks a value that is not a plain number: it is drawn, or follows from phi.
         values = {name: [getattr(part, name) for part in soil.parts()] for name in PROPERTIES}
         self._fixed = {name: _spread(values[name], owners[name]) for name in PROPERTIES}
+        for number, (part, box) in parts.items():
+            for name, grid in given(part).items():
+                if isinstance(grid, GridValues):
+                    grid.check_covers(_label(name, number), box)
+                    self.homogeneous &= not len(grid.edges()[0])
+                    own = owners[name] == number
+                    self._fixed[name] = np.where(own, grid.at(cells), self._fixed[name])
+                    self._fixed[name].flags.writeable = False
         level = math.inf if soil.water_table is None else soil.water_table
         self._fixed["water_table"] = _spread([level], np.zeros(1, dtype=int))
         self._depth, self._highest_water = cells.depth, -surcharge / WATER_WEIGHT
@@ -184,11 +195,11 @@ class SoilSampler:
         """Give each uncertain property of one part its columns of u."""
         blocks: list[slice] = []
         for row, (name, value) in enumerate(uncertain(part).items()):
-            label = f"{name} (zone {number})" if number else name
+            label = _label(name, number)
             source: VariableSource | FieldSource
             factor = None
             if isinstance(value, RandomField):
-                source = FieldSource(value, box, cells[owned[name]])
+                source = value.source(box, cells[owned[name]])
                 factor = value.factor if isinstance(value.factor, Distribution) else None
                 self.variance_lost[label] = source.variance_lost
                 self.homogeneous &= math.isinf(value.correlation.theta_x)
@@ -210,7 +221,8 @@ class SoilSampler:
 
     def _columns(self, size: int) -> slice:
         self.dim += size
-        return slice(self.dim - size, self.dim)
+        self.blocks.append(slice(self.dim - size, self.dim))
+        return self.blocks[-1]
 
     def _scalars(self) -> list[tuple[str, Distribution, list[tuple[float, slice]]]]:
         scalars = []
@@ -259,21 +271,18 @@ def pore_pressure(depth: Array, water_table: Array | float) -> Array:
     return WATER_WEIGHT * np.maximum(depth - water_table, 0)
 
 
-def _parts_within(soil: Soil, domain: Box) -> dict[int, tuple[Soil | Zone, Box]]:
-    """The soil (0) and its zones (1, 2, ...), each with the part of the domain that it covers."""
-    parts: dict[int, tuple[Soil | Zone, Box]] = {0: (soil, domain)}
+def _label(name: str, number: int) -> str:
+    return f"{name} (zone {number})" if number else name
+
+
+def _warn_of_zones_outside(soil: Soil, inside: Collection[int], domain: Box) -> None:
     for number, zone in enumerate(soil.zones, start=1):
-        left, right = max(zone.x[0], domain.left), min(zone.x[1], domain.right)
-        box = Box(left, right, zone.depth[0], min(zone.depth[1], domain.bottom))
-        if box.width > 0 and box.height > 0:
-            parts[number] = (zone, box)
-        else:
+        if number not in inside:
             warn(
                 f"Zone {number} (x = {zone.x}, depth = {zone.depth}) is outside the "
                 f"{domain.width:g} x {domain.height:g} m domain, and has no effect; x is 0 at the "
-                "footing's centre."
+                "domain's centre."
             )
-    return parts
 
 
 def _spread(values: list[Any], owner: NDArray[np.int_]) -> Array:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from footrel.checks import choice, finite
+from footrel.uncertainty.cells import Box
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
-from footrel.uncertainty.field import RandomField
-from footrel.uncertainty.plausibility import check_property, mean_range
+from footrel.uncertainty.field import RandomField, section
+from footrel.uncertainty.grid_values import GridValues
+from footrel.uncertainty.plausibility import Property, check_property, mean_range
 from footrel.uncertainty.variables import CORRELATION_OF, RandomVector
 
 PROPERTIES = ("E", "nu", "c", "phi", "psi", "gamma", "k0")
 WATER_WEIGHT = 9.81  # kN/m3
-Property = float | Distribution | RandomField
 CrossCorrelation = Mapping[tuple[str, str], float]
 
 
@@ -63,7 +64,9 @@ class Zone:
 
 @dataclass(frozen=True, kw_only=True)
 class Soil:
-    """A Mohr-Coulomb soil. Each property is a number, a distribution or a RandomField.
+    """A Mohr-Coulomb soil.
+
+    Each property is a number, a distribution, a RandomField or GridValues.
 
     `E` (Young's modulus) and `c` (cohesion) are in kPa, `phi` (friction) and `psi` (dilation) in
     degrees, `gamma` (unit weight) in kN/m3. `nu` is Poisson's ratio. `k0`, the ratio of horizontal
@@ -116,6 +119,31 @@ class Soil:
         depths = {depth for zone in self.zones for depth in zone.depth if 0 < depth < math.inf}
         return tuple(sorted(xs)), tuple(sorted(depths))
 
+    def cell_edges(self, width: float, depth: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The x and the depths, m, at which a property on a grid jumps, in increasing order.
+
+        They are those inside a `width` x `depth` (m) domain, of GridValues and of fields with a
+        `grid`.
+        """
+        xs, depths = set[float](), set[float]()
+        for part, box in self.parts_within(section(width, depth)).values():
+            for value in given(part).values():
+                if isinstance(value, GridValues | RandomField):
+                    x, down = value.edges() if isinstance(value, GridValues) else value.edges(box)
+                    xs.update(x[(box.left < x) & (x < box.right)].round(9).tolist())
+                    depths.update(down[(box.top < down) & (down < box.bottom)].round(9).tolist())
+        return tuple(sorted(xs)), tuple(sorted(depths))
+
+    def parts_within(self, domain: Box) -> dict[int, tuple["Soil | Zone", Box]]:
+        """The soil (0) and the zones (1, 2, ...) that reach `domain`, each with its part of it."""
+        parts: dict[int, tuple[Soil | Zone, Box]] = {0: (self, domain)}
+        for number, zone in enumerate(self.zones, start=1):
+            left, right = max(zone.x[0], domain.left), min(zone.x[1], domain.right)
+            box = Box(left, right, zone.depth[0], min(zone.depth[1], domain.bottom))
+            if box.width > 0 and box.height > 0:
+                parts[number] = (zone, box)
+        return parts
+
     def shortest_theta(self, above: float = math.inf) -> tuple[float, float]:
         """The shortest horizontal and vertical scales, m, that a mesh must resolve; inf if none.
 
@@ -155,7 +183,9 @@ def _check_part(part: Soil | Zone) -> None:
     for name, value in given(part).items():
         if name == "psi" and isinstance(value, FractionOfPhi):
             continue
-        if not isinstance(value, RandomField):
+        if isinstance(value, np.ndarray) and value.ndim:
+            raise TypeError(f"{name} is an array; give it as fr.GridValues(values, x, depth).")
+        if not isinstance(value, RandomField | GridValues):
             value = number_or_distribution(name, value)
             object.__setattr__(part, name, value)
         check_property(name, value)

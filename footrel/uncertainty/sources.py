@@ -3,11 +3,10 @@
 import numpy as np
 
 from footrel.checks import Array
-from footrel.uncertainty.cells import Box, Cells
+from footrel.uncertainty.cells import Cells
 from footrel.uncertainty.conditioning import Kriging
 from footrel.uncertainty.distributions import Distribution
-from footrel.uncertainty.expansion import Basis
-from footrel.uncertainty.field import RandomField
+from footrel.uncertainty.expansion import Basis, Expansion
 
 
 class VariableSource:
@@ -31,25 +30,22 @@ class VariableSource:
 class FieldSource:
     """A random field at the cells, but for an uncertain factor, which is a source of its own."""
 
-    def __init__(self, field: RandomField, box: Box, cells: Cells) -> None:
-        if not field.averaged:
-            cells = Cells(cells.x, cells.depth, np.zeros(1), np.zeros(1))
-        expansion = field.expansion(box)
-        field.warn_of_truncation(expansion)
-        self.distribution = field.distribution
+    def __init__(
+        self,
+        distribution: Distribution,
+        expansion: Expansion,
+        cells: Cells,
+        scale: Array,
+        kriging: Kriging | None,
+    ) -> None:
+        self.distribution = distribution
         self.size = expansion.terms
-        self.variance_lost = field.lost_by(expansion)
+        self.variance_lost = expansion.variance_lost
         self._basis = Basis(expansion, cells)
-        self._scale = field.trend_at(cells.depth)
-        if not isinstance(field.factor, Distribution):
-            self._scale *= field.factor
-        self._kriging = None
-        x, depth, values, noise = field.measurements_near(box).T
-        if len(x):
-            points = Cells(x, depth, np.zeros(1), np.zeros(1))
-            measured = field.distribution.to_normal(values / field.trend_at(depth))
-            self._kriging = Kriging(field.correlation, points, measured, noise, cells)
-            self._at_points = Basis(expansion, points)
+        self._scale = scale
+        self._kriging = kriging
+        if kriging:
+            self._at_points = Basis(expansion, kriging.points)
 
     def normal(self, w: Array) -> Array:
         """The underlying normal field, (n, cells)."""

@@ -5,7 +5,6 @@ import pytest
 
 import footrel as fr
 from footrel.uncertainty.cells import Box, Cells
-from footrel.uncertainty.sources import FieldSource
 
 BOX = Box(-5, 5, 0, 4)
 UNIT = fr.Normal(mean=0, std=1)
@@ -20,7 +19,7 @@ def test_mean_and_covariance_are_those_of_a_conditioned_gaussian(x):
     depth, values, noise = np.array([0.5, 1, 2.2, 4.5]), [1, 0.4, -1, 2], np.array([0, 0.3, 1, 0.1])
     field = fr.RandomField(UNIT, SMOOTH, 300).conditioned(x, depth, values, noise)
     cells = Cells(np.linspace(-5, 5, 5), np.linspace(0, 4, 5)[:, None], 0, 0)
-    source = FieldSource(field, BOX, cells)
+    source = field.source(BOX, cells)
     mean = source.values(np.zeros((1, source.size)))[0]
     terms = source.values(np.eye(source.size)) - mean
 
@@ -36,21 +35,21 @@ def test_every_realisation_passes_through_exact_measurements_however_truncated()
     depth = np.linspace(0.1, 3.9, 39)
     values = (2 + depth) * (1 + 0.3 * np.sin(9 * depth))
     field = ROUGH.conditioned(1, depth[:20], values[:20]).conditioned(1, depth[20:], values[20:])
-    source = FieldSource(field.scaled(10), BOX, Cells(1, depth, 0, 0))
+    source = field.scaled(10).source(BOX, Cells(1, depth, 0, 0))
     drawn = source.values(np.random.default_rng(0).normal(size=(5, 50)))
     assert drawn == pytest.approx(np.tile(10 * values, (5, 1)), rel=1e-3)
 
 
 def test_the_mean_of_a_lognormal_field_given_one_noisy_reading():
     log_variance = math.log(1.09)
-    source = FieldSource(ROUGH.conditioned(0, 2, 6.0, noise=1), BOX, Cells(0, 2, 0, 0))
+    source = ROUGH.conditioned(0, 2, 6.0, noise=1).source(BOX, Cells(0, 2, 0, 0))
     log_mean = (math.log(6 / 4) - log_variance / 2) / 2  # halfway from the prior to the reading
     assert source.mean()[0, 0] == pytest.approx(4 * math.exp(log_mean + log_variance / 4))
 
 
 def test_an_averaged_field_is_kriged_over_its_cell():
     layers = fr.RandomField(UNIT, fr.Correlation("exponential", math.inf, 2), averaged=True)
-    source = FieldSource(layers.conditioned(0, 2, 1.0), BOX, Cells(0, 2, 1, 2))
+    source = layers.conditioned(0, 2, 1.0).source(BOX, Cells(0, 2, 1, 2))
     assert source.mean()[0, 0] == pytest.approx(1 - math.exp(-1), rel=1e-3)
 
 

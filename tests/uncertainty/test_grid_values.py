@@ -1,0 +1,97 @@
+import dataclasses
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+import footrel as fr
+from footrel.runs.identity import digest
+from footrel.uncertainty.sampler import Cells, SoilSampler
+
+X, DEPTH = [-8, 0.5, 8], [0, 1, 6]
+SAND = {"E": 30e3, "nu": 0.3, "c": 10, "phi": 30, "psi": 5, "gamma": 18, "k0": 0.6}
+SHARES = np.array([[0.8, 1.1], [1.0, 0.9]])
+POINTS = Cells(np.array([-1, 1, -1, 1]), np.array([0.5, 0.5, 3, 3]), np.zeros(1), np.zeros(1))
+
+
+def as_grids_and_as_zones(names):
+    grids = {name: fr.GridValues(SAND[name] * SHARES, X, DEPTH) for name in names}
+    zones = [
+        fr.Zone(depth=DEPTH[i : i + 2], x=X[j : j + 2], **{n: SAND[n] * share for n in names})
+        for (i, j), share in np.ndenumerate(SHARES)
+    ]
+    return fr.Soil(**SAND | grids), fr.Soil(**SAND, zones=zones)
+
+
+@pytest.mark.parametrize("name", SAND)
+def test_any_property_may_be_a_grid_whose_first_row_is_the_top(name):
+    sampler = SoilSampler(as_grids_and_as_zones([name])[0], POINTS, 16, 6)
+    assert sampler.at_mean()[name][0] == pytest.approx(SAND[name] * SHARES.ravel())
+    assert sampler.dim == 0 and not sampler.homogeneous
+
+
+def test_a_grid_in_a_zone_lies_in_a_random_soil_and_psi_and_k0_follow_it():
+    phi = fr.GridValues([[20, 40]], x=X, depth=[0, 1])
+    soil = SAND | {"phi": fr.Normal(mean=30, std=2), "psi": fr.FractionOfPhi(0.5), "k0": None}
+    sampler = SoilSampler(fr.Soil(**soil, zones=[fr.Zone(depth=(0, 1), phi=phi)]), POINTS, 16, 6)
+    drawn = sampler.properties(np.array([[1.0]]))
+    assert drawn["phi"][0] == pytest.approx([20, 40, 32, 32])
+    assert drawn["psi"][0] == pytest.approx([10, 20, 16, 16])
+    assert drawn["k0"][0] == pytest.approx(1 - np.sin(np.radians([20, 40, 32, 32])))
+
+
+def test_ground_outside_the_grid_is_refused_unless_its_edges_are_infinite():
+    short = fr.Soil(**SAND | {"E": fr.GridValues([[2e4, 4e4]], x=[0, 8, 16], depth=[0, 6])})
+    with pytest.raises(ValueError, match="grid of E covers x = 0 to 16 m.*x = -8 to 8 m"):
+        SoilSampler(short, POINTS, 16, 6)
+    endless = fr.GridValues([[2e4, 4e4]], x=[-math.inf, 0, math.inf], depth=[0, math.inf])
+    sampler = SoilSampler(dataclasses.replace(short, E=endless), POINTS, 16, 6)
+    assert sampler.at_mean()["E"][0] == pytest.approx([2e4, 4e4, 2e4, 4e4])
+
+
+@pytest.mark.parametrize(
+    ("values", "x", "depth", "words"),
+    [
+        (np.ones((3, 2)), [0, 1, 2, 3], [0, 1, 2], r"values\.T"),
+        (np.ones((2, 3)), [0, 1, 2], [0, 1], "centres"),
+        (np.ones(2), [0, 1, 2], [0, 1], r"shape \(2,\)"),
+        ([[1, math.nan]], [0, 1, 2], [0, 1], r"values\[0, 1\] = nan"),
+        (np.ma.masked_equal([[1, -999]], -999), [0, 1, 2], [0, 1], r"values\[0, 1\] = nan"),
+        ([[1]], [0, 1], [0, -1], "depth goes from 0 to -1"),
+        ([[1]], [0, 1], [-6, 0], "positive downward"),
+        ([[1]], [0, math.nan], [0, 1], "x goes from 0 to nan"),
+        ([[1]], 5, [0, 1], "two or more edges"),
+        ([["a"]], [0, 1], [0, 1], "real numbers"),
+        ([[1, 2], [3]], [0, 1, 2], [0, 1, 2], "equal length"),
+    ],
+)
+def test_a_bad_grid_is_refused_with_its_mend(values, x, depth, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        fr.GridValues(values, x=x, depth=depth)
+
+
+def test_every_cell_must_be_in_the_propertys_range():
+    with pytest.raises(ValueError, match="In a cell of its grid, E = -1 is out of range"):
+        fr.Soil(**SAND | {"E": fr.GridValues([[2e4, -1]], X, [0, 6])})
+    with pytest.warns(fr.FootrelWarning, match="looks like MPa"):
+        fr.Soil(**SAND | {"E": fr.GridValues([[20, 40]], X, [0, 6])})
+    with pytest.raises(TypeError, match="fr.GridValues"):
+        fr.Soil(**SAND | {"E": np.full((2, 2), 2e4)})
+
+
+def test_a_grid_keeps_its_own_copy_and_a_checkpoint_tells_grids_apart():
+    values = np.ones((2, 2))
+    first = fr.GridValues(values, X, DEPTH)
+    values[1, 1] = 2
+    second = dataclasses.replace(first, values=values)
+    assert digest(pickle.loads(pickle.dumps(first))) == digest(first) != digest(second)
+
+
+def test_cell_edges_are_where_a_grid_jumps_inside_its_own_ground():
+    layers = fr.GridValues([[5, 5, 5], [9, 9, 9], [7, 7, 7]], [-9, 1, 2, 9], [0, 1, 7, 9])
+    rho = fr.Correlation("exponential", theta_x=5, theta_y=math.inf)
+    E = fr.RandomField(fr.LogNormal(mean=3e4, cov=0.2), rho, grid=(3, 4))
+    soil = fr.Soil(**SAND | {"c": layers}, zones=[fr.Zone(x=(2, 20), E=E)])
+    assert soil.cell_edges(16, 6) == ((4, 6), (1,))
+    assert fr.Soil(**SAND).cell_edges(16, 6) == ((), ())
