@@ -12,10 +12,14 @@ _LOOK = {"style": {"description_width": "170px"}, "layout": {"width": "420px"}}
 
 @dataclass(frozen=True)
 class Slider:
-    """A number from `low` to `high` that starts at `value`.
+    """A number from `low` to `high` that starts at `value`. `label` names it, with its unit.
 
     It moves by `step`: by default 1 if all three are ints, else about a hundredth of the range.
-    With `log=True` it moves by equal ratios.
+    With `log=True` it moves by equal ratios. With `stretch=True` the range widens to hold `value`.
+
+    >>> from footrel import workbench as wb
+    >>> wb.Slider("Load (kN/m)", 800, 1200, 1500, stretch=True).high
+    1500
     """
 
     label: str
@@ -24,8 +28,12 @@ class Slider:
     value: float
     step: float | None = None
     log: bool = False
+    stretch: bool = False
 
     def __post_init__(self) -> None:
+        if self.stretch:
+            object.__setattr__(self, "low", min(self.low, self.value))
+            object.__setattr__(self, "high", max(self.high, self.value))
         if not -math.inf < self.low <= self.value <= self.high < math.inf or self.low == self.high:
             raise ValueError(
                 f"Slider {self.label!r} has low, high, value = {self.low}, {self.high}, "
@@ -53,7 +61,12 @@ class Slider:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of `options`, from a drop-down list. It starts at `value`, or else at the first."""
+    """One of `options`, from a list named `label`. It starts at `value`, or else at the first.
+
+    >>> from footrel import workbench as wb
+    >>> wb.Choice("Soil", ["clay", "sand"]).value
+    'clay'
+    """
 
     label: str
     options: Sequence[Any]

@@ -3,29 +3,49 @@
 import contextlib
 import inspect
 import io
+import os
+import threading
+import time
 import traceback
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
+from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from footrel.display import turns
 from footrel.display.controls import Choice, Slider
 from footrel.display.still import Still
 from footrel.display.table import cell_text, html_text
 
 Draw = Callable[..., object]
 _STYLE = "<style>.footrel-panel .footrel-stale { opacity: 0.35; }</style>"
+_BUSY = "<progress></progress>"
+_RUNNING: ContextVar["Panel | None"] = ContextVar("panel", default=None)
+_ONE_SLOW_PANEL = threading.Lock()
+
+
+class _Superseded(BaseException):
+    """A control has moved, so the figure in hand is no longer wanted."""
 
 
 def interact(draw: Draw | None = None, *, slow: bool = False) -> Any:
     """Decorator: show the figure that a function draws, with a control for each parameter.
 
-    Each parameter's default is a `Slider` or a `Choice`. The function draws one figure; what it
-    prints appears below. With `slow=True` it waits for a Run button and shows its progress.
+    Each parameter of `draw` has a `Slider` or a `Choice` as its default. It draws one figure, and
+    what it prints appears below. With `slow=True` it waits for a Run button and shows its
+    progress; under `footrel app` it has no button, and runs in the background.
+
+    >>> from footrel import workbench as wb
+    >>> @wb.interact
+    ... def line(slope=wb.Slider("Slope", 0, 4, 2)):
+    ...     wb.panels().plot([0, slope])  # doctest: +ELLIPSIS
+    {...
     """
     if draw is None:
         return partial(interact, slow=slow)
@@ -33,11 +53,30 @@ def interact(draw: Draw | None = None, *, slow: bool = False) -> Any:
     return draw
 
 
+def preview(draw: Draw) -> Callable[..., None]:
+    """Let a slow panel draw as it goes. `draw` makes one new figure of the results so far.
+
+    Returns a function with the arguments of `draw`, to call after each step or to give to
+    `sweep` as `on_case`. It shows that figure in the running panel, and does nothing elsewhere.
+
+    >>> from footrel import workbench as wb
+    >>> so_far = wb.preview(lambda values: wb.panels().plot(values))
+    >>> so_far([1, 4, 9])
+    """
+
+    def show(*arguments: Any, **keywords: Any) -> None:
+        if panel := _RUNNING.get():
+            panel.frame(partial(draw, *arguments, **keywords))
+
+    return show
+
+
 class Panel:
     """The controls, the picture and the text of one `interact`."""
 
     def __init__(self, draw: Draw, slow: bool) -> None:
-        self.draw = draw
+        self.draw, self.slow = draw, slow
+        self.background = slow and "VOILA_KERNEL_ID" in os.environ
         self.controls = {name: p.default for name, p in inspect.signature(draw).parameters.items()}
         for name, control in self.controls.items():
             if not isinstance(control, Slider | Choice):
@@ -50,20 +89,28 @@ class Panel:
         self.button = widgets.Button(description="Run", button_style="primary", icon="play")
 
         parts = [widgets.Box(list(self.inputs.values()), layout={"flex_flow": "row wrap"})]
-        parts.append(widgets.HBox([self.button] * slow + [self.busy], layout={"height": "32px"}))
-        if slow:
-            self.button.on_click(self.redraw)
+        buttons = [self.button] if slow and not self.background else []
+        parts.append(widgets.HBox([*buttons, self.busy], layout={"height": "32px"}))
+        self.button.on_click(self.redraw)
+        on_move = self._start if self.background else self._mark_stale if slow else self.redraw
         for widget in self.inputs.values():
-            widget.observe(self._mark_stale if slow else self.redraw, "value")
+            widget.observe(on_move, "value")
         parts += [self.progress, self.picture, self.text, widgets.HTML(_STYLE)]
         self.box = widgets.VBox(parts, layout={"align_items": "flex-start"})
         self.box.add_class("footrel-panel")
 
     def show(self) -> None:
         """Display the panel. An error at the starting values stops the cell like any other."""
-        png, text = self.render(self.values())
-        self.picture.value, self.text.value = png, _paragraph(text)
-        self.still.show(self.box, png, self._caption(text))
+        if self.background:
+            self.picture.layout.display = "none"
+            display(self.box)
+            self._start(delay=2)  # the page loads first
+        else:
+            with turns.DRAWING:
+                png, text = self.render(self.values())
+            self._put(png, text)
+            self.still.show(self.box, png, self._caption(text))
+        turns.include_cells()
 
     def values(self) -> dict[str, Any]:
         """Where the controls stand."""
@@ -71,43 +118,69 @@ class Panel:
 
     def render(self, values: dict[str, Any]) -> tuple[bytes, str]:
         """The figure at `values` as PNG, with what was printed or warned."""
-        before = set(plt.get_fignums())
-        printed, png = io.StringIO(), io.BytesIO()
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                with contextlib.redirect_stdout(printed):
-                    self.draw(**values)
-                drawn = set(plt.get_fignums()) - before
-                if len(drawn) != 1:
-                    raise ValueError(
-                        f"The function left {len(drawn)} figures; draw exactly one, with several "
-                        "panels if need be, and do not call plt.show()."
-                    )
-                # Quicker than savefig, which draws twice and compresses hard.
-                canvas = FigureCanvasAgg(plt.figure(drawn.pop()))
-                canvas.print_png(png, pil_kwargs={"compress_level": 1})
-        finally:
-            for number in set(plt.get_fignums()) - before:
-                plt.close(number)
+        printed = io.StringIO()
+        with warnings.catch_warnings(record=True) as caught, contextlib.redirect_stdout(printed):
+            png = _picture(partial(self.draw, **values))
         notes = dict.fromkeys(f"Warning: {warning.message}\n" for warning in caught)
-        return png.getvalue(), (printed.getvalue() + "".join(notes)).rstrip()
+        return png, (printed.getvalue() + "".join(notes)).rstrip()
 
     def redraw(self, _event: object = None) -> None:
         """Draw again. An error takes the place of the picture, which is then out of date."""
-        self.button.disabled, self.busy.value = True, "<progress></progress>"
+        self.button.disabled, self.busy.value = True, _BUSY
         self._dim(True)
-        with self.progress:
+        self._drawing, self._next_frame = self.values(), 0.0
+        running = _RUNNING.set(self)
+        with turns.DRAWING, contextlib.nullcontext() if self.background else self.progress:
             try:
-                self.picture.value, text = self.render(self.values())
-                self.text.value = _paragraph(text)
-                self.picture.layout.display = None
-                self.still.update(self.picture.value, self._caption(text))
+                png, text = self.render(self._drawing)
+                self._put(png, text)
+                self.still.update(png, self._caption(text))
+            except _Superseded:
+                return
             except (Exception, KeyboardInterrupt) as error:
                 self.text.value = _error_report(error)
                 self.picture.layout.display = "none"
-        self.progress.clear_output()
+            finally:
+                _RUNNING.reset(running)
+            if not self.background:
+                self.progress.clear_output()
         self.button.disabled, self.busy.value = False, ""
         self._dim(False)
+        if (
+            self.slow and not self.background and self.values() != self._drawing
+        ):  # a control moved meanwhile
+            self._mark_stale(None)
+
+    def frame(self, draw: Callable[[], object]) -> None:
+        """Show an unfinished figure, unless drawing has had a fifth of the time already."""
+        if self.background:
+            turns.give_way()
+            if self.values() != self._drawing:
+                raise _Superseded
+        start = time.monotonic()
+        if start >= self._next_frame:
+            with warnings.catch_warnings(action="ignore"):  # such as of an empty legend
+                self._put(_picture(draw), "")
+            self._dim(False)
+            self._next_frame = start + 5 * (time.monotonic() - start)
+
+    def _put(self, png: bytes, text: str) -> None:
+        self.picture.value, self.text.value = png, _paragraph(text)
+        self.picture.layout.display = None
+
+    def _start(self, _event: object = None, delay: float = 0) -> None:
+        """Redraw on another thread, after the slow panels that are waiting already."""
+
+        def in_turn() -> None:
+            with _ONE_SLOW_PANEL:
+                if self._asked is ask:  # else a later move has asked again
+                    self.redraw()
+
+        self.busy.value = _BUSY
+        self._dim(True)
+        ask = self._asked = threading.Timer(delay, in_turn)
+        ask.daemon = True
+        ask.start()
 
     def _mark_stale(self, _event: object) -> None:
         self.busy.value = "Press Run to draw these values."
@@ -122,6 +195,25 @@ class Panel:
         pairs = zip(labels, map(cell_text, self.values().values()), strict=True)
         shown = "; ".join(f"{label} = {value}" for label, value in pairs)
         return f"{text}\nRun the notebook to move the sliders. Shown: {shown}".strip()
+
+
+def _picture(draw: Callable[[], object]) -> bytes:
+    """The one figure that `draw` makes, as PNG. It is then closed."""
+    before, png = set(plt.get_fignums()), io.BytesIO()
+    try:
+        draw()
+        drawn = set(plt.get_fignums()) - before
+        if len(drawn) != 1:
+            raise ValueError(
+                f"The function left {len(drawn)} figures; draw exactly one, with several "
+                "panels if need be, and do not call plt.show()."
+            )
+        # Quicker than savefig, which draws twice and compresses hard.
+        FigureCanvasAgg(plt.figure(drawn.pop())).print_png(png, pil_kwargs={"compress_level": 1})
+    finally:
+        for number in set(plt.get_fignums()) - before:
+            plt.close(number)
+    return png.getvalue()
 
 
 def _paragraph(text: str) -> str:

@@ -1,5 +1,6 @@
 """The one style of every figure. The colours are Okabe and Ito's colour-blind-safe set."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -25,6 +26,9 @@ PAPER: dict[str, Any] = {
     "zorder": 5,
 }
 
+# `shown` is False while the notebook's study has inputs that are not its paper's.
+PAPER_VALUES = SimpleNamespace(shown=True)
+
 _SETTINGS: Any = {
     "axes.prop_cycle": cycler(color=COLORS),
     "axes.spines.right": False,
@@ -43,7 +47,11 @@ _SETTINGS: Any = {
 
 
 def use_style() -> None:
-    """Make the style matplotlib's default from here on. Importing footrel never does."""
+    """Make footrel's style matplotlib's default from here on. Importing footrel never does.
+
+    >>> from footrel import workbench as wb
+    >>> wb.use_style()
+    """
     plt.rcParams.update(_SETTINGS)
 
 
@@ -55,7 +63,14 @@ def panels(
     sharex: bool = False,
     sharey: bool = False,
 ) -> Any:
-    """The Axes of a new styled figure: one, or an array of them. `size` is in inches."""
+    """The Axes of a new styled figure: one, or an array of `rows` by `columns`.
+
+    `size` is the figure's width and height in inches. With `sharex` or `sharey`, all have one
+    scale on that axis.
+
+    >>> from footrel import workbench as wb
+    >>> left, right = wb.panels(1, 2, size=(8, 3))
+    """
     if size is None and (rows, columns) != (1, 1):
         size = (6.0 if columns == 1 else min(4.5 * columns, 10.5), 0.5 + 2.9 * rows)
     # The first figure sets up Jupyter's backend, which leaving an rc_context would partly undo.

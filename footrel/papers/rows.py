@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from typing import Any, Protocol
 
 
@@ -9,9 +10,20 @@ class Study(Protocol):
     """What scoring uses of the workbench's `Study`."""
 
     full: bool
+    is_paper: bool
     compare: Callable[..., None]
     conclude: Callable[..., None]
     table: Callable[..., None]
+
+
+def paper_only(score: Callable[..., Any]) -> Callable[..., Any]:
+    """Decorator for a function of a study: skip it unless the study has its paper's inputs."""
+
+    @wraps(score)
+    def guarded(study: Study, *arguments: Any, **keywords: Any) -> Any:
+        return score(study, *arguments, **keywords) if study.is_paper else None
+
+    return guarded
 
 
 @dataclass(frozen=True)
@@ -35,5 +47,9 @@ class Rows:
         quantity, kind = f"{statement} (1 = yes)", kind or self.kind
         self.compare(item, quantity, 1, float(bool(is_true)), 0, note=note, kind=kind)
 
-    def conclude(self, claim: str, evidence: str, cause: str = "") -> None:
-        self.study.conclude(self.finding, claim, evidence=evidence, cause=cause)
+    def conclude(
+        self, claim: str, evidence: str, cause: str = "", section: str = "", across: str = ""
+    ) -> None:
+        self.study.conclude(
+            self.finding, claim, evidence=evidence, cause=cause, section=section, across=across
+        )

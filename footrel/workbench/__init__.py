@@ -1,7 +1,7 @@
 """What notebooks are written with: `from footrel import workbench as wb`."""
 
 from footrel.display.controls import Choice, Slider
-from footrel.display.sliders import interact
+from footrel.display.sliders import interact, preview
 from footrel.display.style import COLORS, PAPER, panels, use_style
 from footrel.workbench.outputs import headline, table
 from footrel.workbench.scorecard import read_findings, read_scorecard
@@ -20,6 +20,7 @@ __all__ = [
     "headline",
     "interact",
     "panels",
+    "preview",
     "read_findings",
     "read_scorecard",
     "table",

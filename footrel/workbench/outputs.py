@@ -13,13 +13,25 @@ from footrel.display.table import Rows, cell_text, html_table, text_table
 
 
 def headline(values: Mapping[str, object], tolerance: float = 0.01) -> None:
-    """Print named numbers that the tests compare with the stored ones, to a relative tolerance."""
+    """Print named numbers that the tests compare with the stored ones, to a relative tolerance.
+
+    `values` maps each name, with its unit, to a number. `tolerance` is a share of that number.
+
+    >>> from footrel import workbench as wb
+    >>> wb.headline({"Settlement (mm)": 26.3127})
+    {'text/plain': 'Settlement (mm) = 26.31'}
+    """
     text = "\n".join(f"{name} = {cell_text(value)}" for name, value in values.items())
     show({"text/plain": text}, {"tolerance": non_negative("tolerance", tolerance)})
 
 
 def table(data: Any, title: str = "") -> None:
-    """Show a DataFrame, or anything that makes one, with floats to four figures."""
+    """Show `data`, a DataFrame or anything that makes one, under `title`, to four figures.
+
+    >>> from footrel import workbench as wb
+    >>> wb.table({"Width (m)": [2, 3], "Pf": [0.01, 0.002]})  # doctest: +ELLIPSIS
+    {...Width (m)...
+    """
     show_rows(*rows_and_header(data), title)
 
 

@@ -13,11 +13,12 @@ import pandas as pd
 from footrel.catalogue import PAPERS, SHIPPED
 from footrel.display.table import csv_table, from_csv
 
-VERSION = 2
-KINDS = ("test", "calibrated", "arithmetic", "input")
-VERDICTS = HOLDS, ONCE_CALIBRATED, FAILS, UNTESTED = (
+VERSION = 3
+KINDS = ("test", "calibrated", "arithmetic", "input", "range")
+VERDICTS = HOLDS, ONCE_CALIBRATED, NOT_REPRODUCED, FAILS, UNTESTED = (
     "holds",
     "holds once calibrated",
+    "not reproduced",
     "does not hold",
     "cannot be tested",
 )
@@ -44,16 +45,25 @@ class Finding(NamedTuple):
     verdict: str
     cause: str
     evidence: str
+    section: str = ""  # format 2 has neither of these two
+    across: str = ""
 
 
-def verdict_of(rows: Sequence[Row]) -> str:
-    """What a claim's rows say of it. Arithmetic and inputs test nothing, and have no say."""
+def verdict_of(rows: Sequence[Row], across: str = "") -> str:
+    """What a claim's rows say of it. Arithmetic and inputs test nothing, and have no say.
+
+    A claim that fails here may hold with other values of what its paper omits. So it "does not
+    hold" only if `across` states a range of those, and no row from that range agrees.
+    """
     tests, calibrated = ([row for row in rows if row.kind == kind] for kind in KINDS[:2])
     if _agree(tests):
         return HOLDS
     if _agree(calibrated):
         return ONCE_CALIBRATED
-    return FAILS if tests or calibrated else UNTESTED
+    if not tests and not calibrated:
+        return UNTESTED
+    somewhere = any((row.kind, row.verdict) == ("range", "agrees") for row in rows)
+    return FAILS if across and not somewhere else NOT_REPRODUCED
 
 
 def _agree(rows: Sequence[Row]) -> bool:
@@ -63,19 +73,33 @@ def _agree(rows: Sequence[Row]) -> bool:
 
 
 def read_scorecard(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
-    """A scorecard as a DataFrame: the file at `path`, or the one that ships with footrel."""
+    """A scorecard as a DataFrame, with a row for each number compared with a paper's.
+
+    `path` names a scorecard.csv. By default it is the one that ships with footrel.
+
+    >>> from footrel import workbench as wb
+    >>> list(wb.read_scorecard().columns[:5])
+    ['paper', 'item', 'quantity', 'published', 'computed']
+    """
     file = SHIPPED / "figures" / "scorecard.csv" if path is None else Path(path)
     return pd.DataFrame(read_rows(file), columns=Row._fields)
 
 
 def read_findings(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
-    """The papers' claims and verdicts: the file at `path`, or the one that ships with footrel."""
+    """The papers' claims and verdicts as a DataFrame, with a row for each claim.
+
+    `path` names a findings.csv. By default it is the one that ships with footrel.
+
+    >>> from footrel import workbench as wb
+    >>> list(wb.read_findings().columns[:4])
+    ['paper', 'finding', 'claim', 'verdict']
+    """
     file = SHIPPED / "figures" / "findings.csv" if path is None else Path(path)
     return pd.DataFrame(read_claims(file), columns=Finding._fields)
 
 
 def read_rows(path: Path) -> list[Row]:
-    """The rows of a scorecard file, of format 1 or 2."""
+    """The rows of a scorecard file, of any format."""
     _read_about(path.with_suffix(".json"))
     rows = []
     with _lines(path, Row._fields, Row._fields[:-2]) as lines:
@@ -86,9 +110,9 @@ def read_rows(path: Path) -> list[Row]:
 
 
 def read_claims(path: Path) -> list[Finding]:
-    """The rows of a findings file."""
+    """The rows of a findings file, of format 2 or 3."""
     _read_about(path.with_name("scorecard.json"))
-    with _lines(path, Finding._fields) as lines:
+    with _lines(path, Finding._fields, Finding._fields[:-2]) as lines:
         return [Finding(*line) for line in lines]
 
 

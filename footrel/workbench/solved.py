@@ -16,7 +16,13 @@ from footrel.models.base import Model
 class Solved(Model):
     """A model that returns one of `values` (n,) at random, with replacement.
 
-    A sampling scheme can then be repeated hundreds of times with no new solve.
+    A sampling scheme can then be repeated hundreds of times with no new solve. `label` names the
+    response, with its unit.
+
+    >>> import footrel as fr
+    >>> from footrel import workbench as wb
+    >>> sorted(set(fr.sample_response(wb.Solved([20, 30]), n=50, seed=1).values.tolist()))
+    [20.0, 30.0]
     """
 
     values: Any

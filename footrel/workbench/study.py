@@ -1,5 +1,6 @@
 """The record that a paper's notebook keeps: figures, tables, scorecard rows and findings."""
 
+import dataclasses
 import io
 import math
 import os
@@ -8,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 from footrel.checks import choice, finite, non_negative, warn
-from footrel.display.style import use_style
+from footrel.display.style import PAPER_VALUES, use_style
 from footrel.display.table import csv_table, html_table, text_table
 from footrel.workbench.outputs import rows_and_header, show, show_rows, small_png
 from footrel.workbench.scorecard import KINDS, Finding, Row, verdict_of, write_folder
@@ -20,20 +22,44 @@ OUTPUT_VARIABLE = "FOOTREL_OUTPUT"
 FULL_VARIABLE = "FOOTREL_FULL"
 
 UNEXPLAINED = "Cause unknown: this difference has not been examined."
+OTHER_CASE = "This is no longer the paper's case"
 HEADER = ("Item", "Quantity", "Kind", "Paper", "Here", "Std error", "Tolerance", "Verdict", "Note")
 
 
 class Study:
     """The reproduction of one paper. Files are written only under `footrel reproduce`.
 
+    `paper` is its short name. `inputs` is a dataclass whose defaults are the paper's case. If any
+    field differs from its default, `is_paper` is False: the study says so, the paper's values are
+    left off the figures, and nothing is scored.
+
     `full` is True under `footrel reproduce --full`. Making a study also applies the figure style.
+
+    >>> from footrel import workbench as wb
+    >>> study = wb.Study("mine")
+    >>> study.compare("Table 1", "Settlement (mm)", published=26, computed=26.3, tolerance=0.5)
+    >>> study.is_paper
+    True
     """
 
-    def __init__(self, paper: str) -> None:
+    def __init__(self, paper: str, inputs: Any = None) -> None:
         self.paper = paper
+        changes = [] if inputs is None else _changes(inputs)
+        self.is_paper = PAPER_VALUES.shown = not changes
+        if changes:
+            print(
+                f"{OTHER_CASE}: {'; '.join(changes)}.\nThe figures follow your inputs, without "
+                "the paper's values, and no verdict is given.\nThe text still describes the "
+                "paper's case."
+            )
         self.full = os.environ.get(FULL_VARIABLE) == "1"
         output = os.environ.get(OUTPUT_VARIABLE)
         self._folder = Path(output) if output else None
+        if changes and self._folder:
+            raise ValueError(
+                f"{OTHER_CASE}, so it cannot replace the paper's results. Put the inputs back, "
+                "or rename the notebook to get a fresh copy."
+            )
         self._rows: dict[tuple[str, str], Row] = {}
         self._unseen: dict[tuple[str, str], Row] = {}
         self._findings: dict[str, Finding] = {}
@@ -78,9 +104,12 @@ class Study:
         `note` is always recorded, and `if_differs` only with a difference, which needs either.
 
         `finding` names the claim that the row bears on. `kind` is "test", "calibrated",
-        "arithmetic" or "input". `null` is the value that would mean no effect: the tolerance is
-        cut to half the way there, so that a trend cannot agree with no trend.
+        "arithmetic", "input" or "range" (a test repeated with other values of an input that the
+        paper omits). `null` is the value that would mean no effect. The tolerance is then at most
+        half the distance from `published` to it, so that a trend cannot agree with no trend.
         """
+        if not self.is_paper:
+            return
         choice("kind", kind, KINDS)
         published, tolerance = finite("published", published), non_negative("tolerance", tolerance)
         if null is not None:
@@ -105,15 +134,33 @@ class Study:
         self._rows[key] = self._unseen[key] = row
         self._save()
 
-    def conclude(self, finding: str, claim: str, *, evidence: str, cause: str = "") -> None:
-        """Record and show one of the paper's claims. The verdict follows from its rows so far."""
+    def conclude(
+        self,
+        finding: str,
+        claim: str,
+        *,
+        evidence: str,
+        cause: str = "",
+        section: str = "",
+        across: str = "",
+    ) -> None:
+        """Record and show one of the paper's claims. The verdict follows from its rows so far.
+
+        `section` is where the paper makes the claim. If its rows fail it is "not reproduced",
+        unless `across` states the range of omitted inputs and of our numerical error over which
+        they still fail, and no row of the kind "range" agrees: then it "does not hold".
+        """
+        if not self.is_paper:
+            return
         rows = [row for row in self._rows.values() if row.finding == finding]
-        verdict = verdict_of(rows)
-        self._findings[finding] = Finding(self.paper, finding, claim, verdict, cause, evidence)
+        verdict = verdict_of(rows, across)
+        words = claim, verdict, cause, evidence, section, across
+        self._findings[finding] = Finding(self.paper, finding, *words)
         self._unseen = {key: row for key, row in self._unseen.items() if row.finding != finding}
         self._save()
-        lines = [("The paper says", claim), ("Verdict", verdict), ("Evidence", evidence)]
-        lines += [("Cause", cause)] if cause else []
+        names = "The paper says", "Where", "Verdict", "Evidence", "Range tried", "Cause"
+        texts = claim, section, verdict, evidence, across, cause
+        lines = [(name, text) for name, text in zip(names, texts, strict=True) if text]
         folded = (
             f"<details><summary>Its rows of the scorecard ({len(rows)})</summary>"
             f"{html_table(_cells(rows), HEADER)}</details>"
@@ -123,10 +170,14 @@ class Study:
     def show(self) -> None:
         """Show the rows that have not been shown yet."""
         rows, self._unseen = list(self._unseen.values()), {}
-        show_rows(_cells(rows), HEADER)
+        if self.is_paper:
+            show_rows(_cells(rows), HEADER)
 
     def summary(self) -> None:
         """Show each finding's verdict; with no findings, how many rows agree, item by item."""
+        if not self.is_paper:
+            print(f"{OTHER_CASE}, so there are no verdicts.")
+            return
         rows, findings = self._rows.values(), self._findings.values()
         checked = {
             "rows": {
@@ -159,6 +210,18 @@ class Study:
     def _save(self) -> None:
         if self._folder:
             write_folder(self._folder, self._rows.values(), self._findings.values())
+
+
+def _changes(inputs: Any) -> list[str]:
+    """In words, each field of `inputs` that is not at its default."""
+    if not dataclasses.is_dataclass(inputs) or isinstance(inputs, type):
+        raise TypeError(f"inputs = {inputs!r}; give the paper's inputs, such as paper.Inputs().")
+    given, papers = dataclasses.asdict(inputs), dataclasses.asdict(type(inputs)())
+    return [
+        f"{name} is {given[name]}, not {papers[name]}"
+        for name in given
+        if not np.array_equal(np.array(given[name], object), np.array(papers[name], object))
+    ]
 
 
 def _cells(rows: list[Row]) -> list[tuple[object, ...]]:

@@ -1,10 +1,12 @@
+import threading
+import time
 import warnings
 
 import matplotlib.pyplot as plt
 import pytest
 
 from footrel.display.controls import Choice, Slider
-from footrel.display.sliders import Panel, interact
+from footrel.display.sliders import Panel, interact, preview
 
 SLOPE = Slider("Slope", 0, 4, 2)
 MARKER = Choice("Marker", ["o", "s"])
@@ -48,6 +50,41 @@ def test_a_slow_panel_waits_for_its_button():
     assert panel.picture.value == before and "Press Run" in panel.busy.value
     panel.button.click()
     assert panel.picture.value != before and not panel.button.disabled
+
+
+def test_a_slow_panel_draws_as_it_goes():
+    def steps(slope=SLOPE):
+        preview(line)(3, "s")
+        seen.append(panel.picture.value)
+        line(slope, "o")
+
+    seen, panel = [], Panel(steps, slow=True)
+    panel.show()
+    final = panel.picture.value
+    panel.button.click()
+    assert not seen[0] and seen[1] != final == panel.picture.value
+    assert plt.get_fignums() == []
+
+
+def test_in_an_app_a_slow_panel_needs_no_button_and_holds_nothing_up(monkeypatch):
+    def endless_at_first(slope=SLOPE):
+        started.set()
+        while slope == 1:
+            preview(line)(slope, "s")
+        line(slope, "o")
+
+    monkeypatch.setenv("VOILA_KERNEL_ID", "any")
+    started, quick, slow = threading.Event(), shown(), Panel(endless_at_first, slow=True)
+    slow.inputs["slope"].value = 1
+    assert started.wait(30)
+    quick.inputs["slope"].value = 0
+    assert "&lt;0&gt;\nWarning: flat" in quick.text.value
+    slow.inputs["slope"].value = 3
+    deadline = time.monotonic() + 30
+    while slow.busy.value and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert "&lt;3&gt;" in slow.text.value and "&lt;0&gt;" not in slow.text.value
+    assert plt.get_fignums() == []
 
 
 def test_mistakes_in_the_function_stop_the_cell():

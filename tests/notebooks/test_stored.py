@@ -6,9 +6,10 @@ import re
 import nbformat
 import pytest
 
-from footrel.catalogue import PAPERS, shipped_notebooks
+from footrel.catalogue import PAPERS, SHIPPED, shipped_notebooks
 from footrel.display.still import WIDGET
 from footrel.workbench import read_findings
+from footrel.workbench.scorecard import VERDICTS
 
 
 @pytest.mark.parametrize("path", shipped_notebooks(), ids=lambda path: path.stem)
@@ -37,14 +38,17 @@ def test_every_paper_has_its_notebook():
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_a_stored_notebook_reaches_the_verdicts_of_the_full_run(paper):
-    [path] = [path for path in shipped_notebooks() if path.name == PAPERS[paper]]
-    notebook = nbformat.read(path, as_version=4)
+def test_the_notebook_the_findings_and_the_readme_give_the_same_verdicts(paper):
+    full = read_findings().query("paper == @paper").set_index("finding").verdict
+    readme = (SHIPPED / "README.md").read_text("utf-8").splitlines()
+    [header] = [line for line in readme if line.startswith("|") and VERDICTS[1] in line.lower()]
+    [row] = [line for line in readme if f"(notebooks/{PAPERS[paper]}) |" in line]
+    names = [name.strip().lower() for name in header.split("|")]
+    counts = dict(zip(names, row.split("|"), strict=True))
+    assert [int(counts[each]) for each in VERDICTS] == [(full == each).sum() for each in VERDICTS]
+
+    notebook = nbformat.read(SHIPPED / "notebooks" / PAPERS[paper], as_version=4)
     if "version" in notebook.metadata.language_info and not os.environ.get("CI"):
         pytest.skip("JupyterLab has saved this copy")
-    stored = notebook.cells[-1].outputs[-1].metadata["footrel"]["findings"]
-    full = read_findings().query("paper == @paper").set_index("finding").verdict.to_dict()
-    assert stored.keys() == full.keys()
-    # One beta lies just past its tolerance on the elasto-plastic model, as that notebook says.
-    near = {"system"} if paper == "massih" else set()
-    assert {name for name in full if stored[name] != full[name]} <= near
+    summary = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
+    assert summary.outputs[-1].metadata["footrel"]["findings"] == full.to_dict()

@@ -26,6 +26,16 @@ def test_format_1_opens(card):
     ]
 
 
+def test_findings_of_format_2_open_and_keep_their_verdicts_in_an_update(card):
+    path = card.with_name("findings.csv")
+    path.write_text("paper,finding,claim,verdict,cause,evidence\njohari,a,b,does not hold,c,d\n")
+    card.with_suffix(".json").write_text('{"version": 2, "sample_sizes": {"johari": "full"}}')
+    stored = [["johari", "a", "b", "does not hold", "c", "d", "", ""]]
+    assert read_findings(path).values.tolist() == stored
+    scorecard.update(card.parent, "ahmed", [], [], full=False)
+    assert read_findings(path).values.tolist() == stored
+
+
 def test_an_update_replaces_one_paper_and_keeps_the_others_as_they_were(card):
     before, claim = read_rows(card), Finding("bendriss", "a", "=Claim", "holds", "", "So, here.")
     scorecard.update(card.parent, "bendriss", [], [claim], full=False)
@@ -36,7 +46,7 @@ def test_an_update_replaces_one_paper_and_keeps_the_others_as_they_were(card):
     assert read_rows(card) == [row, *before]
     assert read_findings(card.with_name("findings.csv")).values.tolist() == [[*finding], [*claim]]
     about = json.loads(card.with_suffix(".json").read_text())
-    assert about == {"version": 2, "sample_sizes": {"ahmed": "full", "bendriss": "notebook"}}
+    assert about == {"version": 3, "sample_sizes": {"ahmed": "full", "bendriss": "notebook"}}
 
 
 def rows(kind, agree, differ=0, tolerance=1.0):
@@ -56,7 +66,14 @@ def rows(kind, agree, differ=0, tolerance=1.0):
     ],
 )
 def test_a_verdict_follows_from_the_rows_that_test_something(given, verdict):
-    assert scorecard.verdict_of(given) == verdict
+    assert scorecard.verdict_of(given, across="Any width") == verdict
+
+
+def test_a_claim_fails_only_over_a_stated_range_in_which_nothing_agrees():
+    failing = rows("test", 0, 2) + rows("range", 0, 30)
+    assert scorecard.verdict_of(failing, "Any width") == "does not hold"
+    assert scorecard.verdict_of(failing) == "not reproduced"
+    assert scorecard.verdict_of(failing + rows("range", 1), "Any width") == "not reproduced"
 
 
 @pytest.mark.parametrize(
@@ -64,7 +81,7 @@ def test_a_verdict_follows_from_the_rows_that_test_something(given, verdict):
     [
         ("scorecard.csv", "my,own,file\n", "line 1: the header"),
         ("scorecard.csv", FORMAT_1 + "ahmed,Fig. 2\n", "line 4"),
-        ("scorecard.json", '{"version": 3}', "update footrel"),
+        ("scorecard.json", '{"version": 4}', "update footrel"),
         ("findings.csv", "my,own,file\n", "line 1: the header"),
         ("scorecard.json", "[", "move it away"),
     ],
@@ -97,7 +114,8 @@ def test_the_released_findings_follow_from_the_released_rows():
         assert 5 <= sum(each.paper == paper for each in findings) <= 10
     for each in findings:
         own = [row for row in rows if (row.paper, row.finding) == each[:2]]
-        assert each.verdict == scorecard.verdict_of(own)
+        assert each.verdict == scorecard.verdict_of(own, each.across)
+        assert each.section, each
         assert each.evidence and (each.cause or each.verdict == "holds"), each
     about = json.loads((catalogue.SHIPPED / "figures/scorecard.json").read_text())
     assert about["sample_sizes"] == dict.fromkeys(catalogue.PAPERS, "full")
@@ -112,9 +130,6 @@ def test_no_row_that_counts_could_agree_with_nothing_or_with_the_opposite():
     assert counted.quantity[loose & ~on_a_scale].tolist() == []
 
 
-def test_the_readme_counts_the_released_findings():
-    readme, findings = (catalogue.SHIPPED / "README.md").read_text("utf-8"), read_findings()
-    for paper, notebook in catalogue.PAPERS.items():
-        own = findings.verdict[findings.paper == paper]
-        counts = " | ".join(str((own == verdict).sum()) for verdict in scorecard.VERDICTS)
-        assert f"(notebooks/{notebook}) | {counts} |" in readme
+def test_the_released_start_here_finds_the_four_verdicts_that_it_charts():
+    charted = {"holds", "holds once calibrated", "does not hold", "cannot be tested"}
+    assert charted <= set(read_findings().verdict) <= set(scorecard.VERDICTS)

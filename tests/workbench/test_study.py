@@ -1,5 +1,6 @@
 import io
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ from PIL import Image
 
 from footrel import workbench as wb
 from footrel.errors import FootrelWarning
-from footrel.papers.rows import Rows
+from footrel.papers.drawing import printed
+from footrel.papers.rows import Rows, paper_only
 from footrel.workbench.outputs import rows_and_header, small_png
 from footrel.workbench.study import FULL_VARIABLE, OUTPUT_VARIABLE
 
@@ -76,11 +78,48 @@ def test_a_finding_is_judged_by_its_own_rows_and_its_text_stays_text(study, tmp_
     study.conclude("rise", "Pe rises.", evidence="It does.")
     study.summary()
     found = wb.read_findings(tmp_path / "findings.csv")
-    assert list(found.verdict) == ["does not hold", "holds"]
+    assert list(found.verdict) == ["not reproduced", "holds"]
     out = capsys.readouterr().out
     assert "&lt;b&gt;Pe" in out and "0 of 1" in out
     with pytest.raises(ValueError, match="kind"):
         Rows(study, "rise", "fitted").check("Fig. 5", "Other", True, "")
+
+
+def test_a_finding_keeps_its_section_and_its_range(study, tmp_path, capsys):
+    rows = Rows(study, "peak")
+    rows.check("Fig. 7", "Pe peaks", False, "It rises.")
+    rows.conclude("Pe peaks.", "It rises.", section="Section 4", across="Domains 10 to 40 m wide")
+    [found] = wb.read_findings(tmp_path / "findings.csv").itertuples()
+    assert (found.verdict, found.section) == ("does not hold", "Section 4")
+    assert found.across in capsys.readouterr().out
+
+
+@dataclass(frozen=True)
+class Inputs:
+    load: float = 1000
+    covs: tuple = (0.1, 0.2)
+
+
+def test_other_inputs_get_no_verdict_and_none_of_the_papers_values(capsys):
+    def run(inputs):
+        study, ax = wb.Study("ahmed", inputs), wb.panels()
+        printed(ax, 1, 1)
+        Rows(study, "rise").check("Fig. 5", "Pe rises", True, "")
+        study.conclude("rise", "Pe rises.", evidence="It does.")
+        study.summary()
+        return len(ax.lines), paper_only(lambda study: "scored")(study), capsys.readouterr().out
+
+    lines, scored, said = run(Inputs(covs=(0.1, 0.2, 0.3)))
+    assert (lines, scored) == (0, None) and "holds" not in said
+    assert "no longer the paper's case: covs is (0.1, 0.2, 0.3), not (0.1, 0.2)." in said
+    lines, scored, said = run(Inputs(load=1000.0, covs=[0.1, 0.2]))
+    assert (lines, scored) == (1, "scored") and "holds" in said and "no longer" not in said
+
+
+def test_other_inputs_never_replace_the_papers_files(study):
+    with pytest.raises(ValueError, match="Put the inputs back"):
+        wb.Study("ahmed", Inputs(load=900))
+    assert wb.Study("ahmed", Inputs()).is_paper
 
 
 def test_a_difference_never_goes_without_a_note(study, tmp_path):
