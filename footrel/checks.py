@@ -1,4 +1,4 @@
-"""Checks of input. Every message names the value and the mend."""
+"""Checks of input, and warnings. Every message names the value and the mend."""
 
 import math
 import numbers
@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
@@ -17,7 +17,8 @@ from footrel.errors import FootrelWarning
 
 Array = NDArray[np.float64]
 
-_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+# The lists that collect warnings at present, and whether the user is shown them too.
+_listeners: ContextVar[tuple[tuple[list[str], ...], bool]] = ContextVar("held", default=((), True))
 
 
 def finite(name: str, value: object) -> float:
@@ -69,24 +70,32 @@ def choice(name: str, value: str, options: Collection[str]) -> str:
 
 
 @contextmanager
-def quietly() -> Iterator[list[str]]:
-    """Hold `warn` back, and collect its messages, in this thread and its worker threads alone.
+def noting(quiet: bool = False) -> Iterator[list[str]]:
+    """Collect the messages of `warn`, in this thread and its worker threads alone.
 
     `warnings.catch_warnings` would act on every thread.
     """
     held: list[str] = []
-    token = _held.set(held)
+    outer, shown = ((), False) if quiet else _listeners.get()
+    token = _listeners.set(((*outer, held), shown))
     try:
         yield held
     finally:
-        _held.reset(token)
+        _listeners.reset(token)
+
+
+def quietly() -> AbstractContextManager[list[str]]:
+    """As `noting`, but no one else hears of them: neither the user nor a result's `caution`."""
+    return noting(quiet=True)
 
 
 def warn(message: str) -> None:
     """Issue a FootrelWarning that points at the user's own line."""
-    if (held := _held.get()) is not None:
+    listeners, shown = _listeners.get()
+    for held in listeners:
         if message not in held:
             held.append(message)
+    if not shown:
         return
     inside = (os.path.dirname(__file__) + os.sep, "<string>")  # dataclasses compile from a string
     frame: FrameType | None = sys._getframe()

@@ -1,7 +1,44 @@
-"""What every estimator asks of its model, and says of solves that gave no answer."""
+"""What every estimator asks of its model, and says of its run."""
 
-from footrel.checks import warn
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from footrel.checks import noting, warn
+from footrel.errors import ConvergenceError
+from footrel.estimators.result import Result
 from footrel.models.base import Model
+
+Options = ParamSpec("Options")
+Found = TypeVar("Found", bound=Result)
+
+
+def estimator(method: Callable[Options, Found]) -> Callable[Options, Found]:
+    """Make a result say what it estimated, and hold every warning about its model and its run."""
+
+    @wraps(method)
+    def run(*arguments: Options.args, **options: Options.kwargs) -> Found:
+        model = arguments[0] if arguments else options.get("limit_state", options.get("model"))
+        with noting() as said:
+            try:
+                result = method(*arguments, **options)
+            except (ConvergenceError, KeyboardInterrupt) as stop:
+                if isinstance(partial := getattr(stop, "partial", None), Result):
+                    vars(stop)["partial"] = _described(partial, model, said)
+                raise
+        return _described(result, model, said)
+
+    return run
+
+
+def _described(result: Found, model: Any, said: list[str]) -> Found:
+    cautions = dict.fromkeys(filter(None, [result.caution, *said, *model.cautions]))
+    result = replace(result, caution=" ".join(cautions))
+    if isinstance(result, Model):  # a checkpoint knows a fitted model by its fields
+        return result
+    estimated = model.event if hasattr(result, "pf") else model.label
+    return replace(result, estimated=estimated, unrefined=model.meshed)
 
 
 def require_limit_state(model: object) -> None:

@@ -1,15 +1,21 @@
 """What every estimator returns."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
+
+from footrel.checks import Array
+from footrel.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Z_95 = float(ndtri(0.975))
+TYPICAL = 32  # failing points that a probability keeps
+UNREFINED = "{} covers {} alone; fr.refine adds the errors of the mesh and of truncation."
 
 
 def reliability_index(pf: float) -> float:
@@ -19,20 +25,58 @@ def reliability_index(pf: float) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """`calls` counts model evaluations, and `unsolved` those that gave no answer."""
+    """What an estimator found.
+
+    - `calls` counts model evaluations, and `unsolved` those that gave no answer.
+    - `caution` holds every warning from building the model and from the run, or is empty.
+    - `estimated` names the event or the response.
+    - `unrefined` is True for a probability that still holds the error of a mesh.
+    """
 
     calls: int
     unsolved: int = 0
     converged: bool = True
+    caution: str = ""
+    estimated: str = ""
+    unrefined: bool = False
 
     title: ClassVar[str] = "Result"
 
+    def headline(self) -> dict[str, Any]:
+        """The numbers that lead `to_dict`. A subclass adds its own."""
+        return {name: getattr(self, name) for name in ("pf", "beta") if hasattr(self, name)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as one flat row of JSON types. A number that is not finite is None."""
+        about = {
+            "estimated": self.estimated,
+            "estimator": self.title,
+            "calls": self.calls,
+            "unsolved": self.unsolved,
+            "converged": self.converged,
+            "caution": self.caution,
+            "note": self.note,
+            "seed": getattr(self, "seed", None),
+            "version": __version__,
+        }
+        return {name: _plain(value) for name, value in (self.headline() | about).items()}
+
+    @property
+    def note(self) -> str:
+        """What the stated error leaves out."""
+        stated = ("The interval", "sampling") if hasattr(self, "interval") else ("±", "the search")
+        return UNREFINED.format(*stated) if self.unrefined else ""
+
     def rows(self) -> list[tuple[str, str]]:
         """The (name, value) lines of the table. A subclass puts its own in front."""
-        rows = [("Model calls", f"{self.calls:,}")]
-        if self.unsolved:
-            rows.append(("Unsolved", f"{self.unsolved:,}"))
-        return [*rows, ("Converged", "yes" if self.converged else "no")]
+        rows = [
+            ("Model calls", f"{self.calls:,}"),
+            ("Unsolved", f"{self.unsolved:,}" if self.unsolved else ""),
+            ("Converged", "yes" if self.converged else "no"),
+            ("Caution", self.caution),
+            ("Note", self.note),
+        ]
+        return [row for row in rows if row[1]]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result, and return the axes."""
@@ -49,14 +93,20 @@ class Result:
         return html_table(self.rows(), title=self.title)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Checked(Result):
-    """`caution` is empty, or says why the result may be wrong and what to use instead."""
+def _plain(value: object) -> object:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    caution: str = ""
 
-    def rows(self) -> list[tuple[str, str]]:
-        return [*super().rows(), *([("Caution", self.caution)] if self.caution else [])]
+def typical(points: Array, weights: Array | None = None) -> Array:
+    """A few of the `points` (n, dim), in random order, each as often as its weight deserves."""
+    weights = np.ones(len(points)) if weights is None else weights
+    if not weights.any():
+        return points[:0]
+    rng = np.random.default_rng(0)  # not the estimator's, whose stream must not move
+    size = min(TYPICAL, len(points)) if np.ptp(weights) == 0 else TYPICAL
+    rungs = (np.arange(size) + rng.random()) / size
+    return points[rng.permutation(np.searchsorted(np.cumsum(weights / weights.sum()), rungs))]
 
 
 def caution_of(doubts: list[str], instead: str) -> str:
@@ -74,15 +124,21 @@ def allowance(freedom: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Probability(Checked):
+class Probability(Result):
     """An estimate `pf` of the probability of failure, and its coefficient of variation `cov`.
 
-    `seed` repeats the run. `cov` is infinite if `pf` is 0.
+    `seed` repeats the run. `cov` is infinite if `pf` is 0. `near_failure` (k, dim) holds up to 32
+    typical failing points u, of equal weight; those of line sampling lie on g = 0.
     """
 
     pf: float
     cov: float
     seed: int | None = None
+    near_failure: Array = field(default_factory=lambda: np.empty((0, 0)))
+
+    def headline(self) -> dict[str, Any]:
+        low, high = self.interval
+        return super().headline() | {"cov": self.cov, "low": low, "high": high}
 
     @property
     def beta(self) -> float:

@@ -1,13 +1,15 @@
 """A model maps independent standard normals to a response; a limit makes it a limit state."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, is_dataclass, replace
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array
+from footrel.checks import Array, noting, quietly
 from footrel.errors import ConvergenceError
 from footrel.runs.evaluation import checked_rows, gradients_of, values_of
 from footrel.runs.workers import Pool, Work
@@ -23,7 +25,8 @@ class Model:
     - `batch_size`: the most rows in one piece of work;
     - `releases_gil`: True runs it on threads, and on all cores by default;
     - `has_gradient`: True if it gives `evaluate_with_gradient`;
-    - `noise`: the solver's error in the response, as a share of `scale`, its typical size.
+    - `noise`: the solver's error in the response, as a share of `scale`, its typical size;
+    - `meshed`: True if it is solved on a mesh, whose error `fr.refine` can estimate.
     """
 
     if TYPE_CHECKING:  # read-only, so that a subclass may use an attribute, a field or a property
@@ -44,6 +47,8 @@ class Model:
         def scale(self) -> float: ...
         @property
         def solver_revision(self) -> str: ...
+        @property
+        def meshed(self) -> bool: ...
 
     else:
         label = "Response"
@@ -53,8 +58,24 @@ class Model:
         noise = 0.0
         scale = 1.0
         solver_revision = ""  # why an earlier release's checkpoint may hold other answers
+        meshed = False
 
     is_limit_state = False
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if build := vars(cls).get("__post_init__"):
+            cls.__post_init__ = _keeping_warnings(build)  # type: ignore[attr-defined]
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The warnings that were given when this model and its inputs were built."""
+        return tuple(dict.fromkeys(_warnings_of(self, set())))
+
+    @property
+    def event(self) -> str:
+        """What failure means, for a limit state; else the name of the response."""
+        return f"{self.label} <= 0" if self.is_limit_state else self.label
 
     def evaluate(self, u: Array) -> Array:
         """Responses (n,) to a checked batch (n, dim): NaN if a solve fails, +-inf on collapse.
@@ -103,6 +124,17 @@ class Model:
         """The limit state that fails when the response falls to `limit`: g = response - limit."""
         return Threshold(self, limit, +1)
 
+    def check_limit(self, limit_state: "Threshold") -> None:
+        """Warn of a limit on this response that looks like a slip."""
+
+    def smooth_margin(self) -> "Model":
+        """A limit state of the same u that fails where this one does, but is easier to search."""
+        return self
+
+    def margin_for(self, limit_state: "Threshold") -> "Model | None":
+        """The `smooth_margin` of a limit on this response, if it has one."""
+        return None
+
     def _all_rows(self, work: Work, u: ArrayLike, columns: int) -> Array:
         rows = checked_rows(u, self.dim)
         with Pool(self, None) as pool:
@@ -115,6 +147,35 @@ class Model:
                 table[:, 0] if work is values_of else table[:, 1:],
             )
         return table
+
+
+def _keeping_warnings(build: Callable[..., None]) -> Callable[..., None]:
+    """A model's `__post_init__`, which leaves the warnings that it gives on the model."""
+
+    @wraps(build)
+    def built(model: Model, *arguments: object) -> None:
+        with noting() as said:
+            build(model, *arguments)
+        vars(model)["_warnings"] = said
+
+    return built
+
+
+def _warnings_of(part: Any, seen: set[int]) -> Iterator[str]:
+    """Those of a model and all that it holds. An input is cheap, and is simply checked again."""
+    if isinstance(part, tuple | list):
+        yield from (message for each in part for message in _warnings_of(each, seen))
+    is_input = is_dataclass(part) and type(part).__module__.startswith("footrel.")
+    if id(part) in seen or not (is_input or isinstance(part, Model)):
+        return
+    seen.add(id(part))
+    yield from _warnings_of([each for name, each in vars(part).items() if name[0] != "_"], seen)
+    if isinstance(part, Model):
+        yield from vars(part).get("_warnings", ())
+    elif hasattr(part, "__post_init__"):
+        with quietly() as said:
+            replace(part)
+        yield from said
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +193,19 @@ class Threshold(Model):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", number_or_distribution("limit", self.limit))
+        self.response.check_limit(self)
+
+    def smooth_margin(self) -> Model:
+        return self.response.margin_for(self) or self
+
+    @property
+    def event(self) -> str:
+        limit = self.limit if self._random else f"{self.limit:g}"
+        return f"{self.response.label} {'<=' if self.sign > 0 else '>='} {limit}"
+
+    @property
+    def meshed(self) -> bool:
+        return self.response.meshed
 
     @property
     def _random(self) -> bool:

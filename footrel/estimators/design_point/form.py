@@ -18,8 +18,8 @@ from footrel.estimators.design_point.search import (
     Tangent,
     find_design_point,
 )
-from footrel.estimators.guards import require_limit_state
-from footrel.estimators.result import Checked, caution_of
+from footrel.estimators.guards import estimator, require_limit_state
+from footrel.estimators.result import Result, caution_of
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner
@@ -35,7 +35,7 @@ MOST_ROWS = 8  # variables listed in the table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class FormResult(Checked):
+class FormResult(Result):
     """The design point and what it tells.
 
     - `beta`: its distance from the origin, negative when the median fails.
@@ -66,6 +66,9 @@ class FormResult(Checked):
         """The first-order probability of failure, Phi(-beta)."""
         return float(ndtr(-self.beta))
 
+    def headline(self) -> dict[str, Any]:
+        return super().headline() | {"beta_error": self.beta_error}
+
     def rows(self) -> list[tuple[str, str]]:
         ranked = sorted(self.importance, key=lambda name: -self.importance[name])
         return [
@@ -89,6 +92,7 @@ class FormResult(Checked):
         return _plot_importance(self.importance, ax) if self.design_point else _plot_terms(self, ax)
 
 
+@estimator
 def form(
     limit_state: Model,
     *,

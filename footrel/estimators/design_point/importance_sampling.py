@@ -24,8 +24,8 @@ from footrel.estimators.design_point.form import summarise
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.rivals import across
 from footrel.estimators.design_point.search import Tangent
-from footrel.estimators.guards import require_limit_state
-from footrel.estimators.result import caution_of
+from footrel.estimators.guards import estimator, require_limit_state
+from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
@@ -63,6 +63,7 @@ class ImportanceSamplingResult(AimedResult):
         return ax
 
 
+@estimator
 def importance_sampling(
     limit_state: Model,
     *,
@@ -111,6 +112,7 @@ def importance_sampling(
     # Each sample is weighted as one of the mixture of all the clouds.
     mixture = logsumexp([cloud.log_ratio(u) + math.log(cloud.n / len(u)) for cloud in clouds], 0)
     weights = np.where(rare, np.exp(-mixture), 0.0)
+    near_failure = typical(u, weights)
     if len(clouds) > 1:
         weights = rng.permutation(weights)  # so that their running mean is an estimate throughout
     doubts += aim_doubts(search) + scarcity_doubts(weights, "samples")
@@ -122,6 +124,7 @@ def importance_sampling(
         pf=pf,
         cov=math.hypot(standard_error(weights), unseen) / pf if pf else math.inf,
         shares=shares,
+        near_failure=near_failure,
         form=design,
         caution=caution_of(doubts, INSTEAD),
         calls=run.calls,

@@ -27,8 +27,8 @@ from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.rivals import across
 from footrel.estimators.design_point.scrutiny import ends_doubts
 from footrel.estimators.design_point.search import Tangent
-from footrel.estimators.guards import require_limit_state
-from footrel.estimators.result import caution_of
+from footrel.estimators.guards import estimator, require_limit_state
+from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
@@ -79,6 +79,7 @@ class LineSamplingResult(AimedResult):
         return ax
 
 
+@estimator
 def line_sampling(
     limit_state: Model,
     *,
@@ -130,10 +131,12 @@ def line_sampling(
     doubts += aim_doubts(search) + scarcity_doubts(max(parts, key=np.mean), "lines")
     if bundles[0].turned.sum() > max(TURNING * len(bundles[0].turned), 1):
         doubts.append("worse inputs do not always bring failure nearer, as this method assumes")
+    met = [(s / len(s))[np.isfinite(b.crossings)] for s, b in zip(parts, bundles, strict=True)]
     result = LineSamplingResult(
         pf=pf,
         cov=error / pf if pf else math.inf,
         crossings=crossings,
+        near_failure=typical(np.vstack([b.landings() for b in bundles]), np.concatenate(met)),
         form=design,
         caution=caution_of(doubts, INSTEAD),
         calls=run.calls,

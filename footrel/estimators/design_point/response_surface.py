@@ -21,7 +21,7 @@ from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.rivals import other_design_points
 from footrel.estimators.design_point.scrutiny import rival_doubts, shape_doubts
 from footrel.estimators.design_point.search import LONGEST_STEP, Tangent, find_design_point
-from footrel.estimators.guards import require_limit_state
+from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
@@ -72,6 +72,7 @@ class ResponseSurfaceResult(FormResult):
         return (_plot_surfaces if len(self.u) == 2 else _plot_betas)(self.history, ax)
 
 
+@estimator
 def response_surface(
     limit_state: Model,
     *,

@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from scipy.special import ndtr
 
 from footrel.checks import finite
 from footrel.estimators.design_point.form import FormResult
-from footrel.estimators.result import Checked, reliability_index
+from footrel.estimators.result import Result, reliability_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SystemResult(Checked):
+class SystemResult(Result):
     """`pf` is exact for two flat modes, and `bounds` (lower, upper) hold it without an integral.
 
     `betas` are the modes' indices, and `correlation` that of their margins.
@@ -32,6 +32,9 @@ class SystemResult(Checked):
     def beta(self) -> float:
         """The generalised reliability index, -Phi^-1(pf)."""
         return reliability_index(self.pf)
+
+    def headline(self) -> dict[str, Any]:
+        return super().headline() | {"low": self.bounds[0], "high": self.bounds[1]}
 
     def rows(self) -> list[tuple[str, str]]:
         return [
@@ -91,6 +94,8 @@ def series_system(
         calls=sum(result.calls for result in results),
         unsolved=sum(result.unsolved for result in results),
         caution=" ".join(dict.fromkeys(result.caution for result in results if result.caution)),
+        estimated=" or ".join(result.estimated for result in results),
+        unrefined=any(result.unrefined for result in results),
         converged=all(result.converged for result in results),
     )
 

@@ -14,8 +14,8 @@ from footrel.estimators.design_point.form import INSTEAD, FormResult, result_of,
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.scrutiny import scrutinise, shape_doubts
 from footrel.estimators.design_point.search import Tangent, find_design_point
-from footrel.estimators.guards import require_limit_state
-from footrel.estimators.result import Checked, caution_of, reliability_index
+from footrel.estimators.guards import estimator, require_limit_state
+from footrel.estimators.result import Result, caution_of, reliability_index
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner
@@ -31,7 +31,7 @@ FORMULA_ERROR = 1.5  # a factor on pf. SORM is out by 1.01 on RP22, and 1.9 on R
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SormResult(Checked):
+class SormResult(Result):
     """`pf` is by Hohenbichler and Rackwitz's formula and `pf_breitung` by Breitung's.
 
     `curvatures` are the principal ones at the design point of `form`, in rising order. They are
@@ -73,6 +73,7 @@ class SormResult(Checked):
         return ax
 
 
+@estimator
 def sorm(
     limit_state: Model,
     *,

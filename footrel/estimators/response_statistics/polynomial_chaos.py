@@ -10,7 +10,7 @@ import scipy.linalg
 
 from footrel.checks import Array, choice, count, flag, warn
 from footrel.errors import ConvergenceError
-from footrel.estimators.guards import require_random_model
+from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.collocation import collocation_points
 from footrel.estimators.response_statistics.hermite import (
     Degrees,
@@ -21,7 +21,7 @@ from footrel.estimators.response_statistics.hermite import (
 from footrel.estimators.response_statistics.points import DESIGNS, MOST_NUMBERS, draw
 from footrel.estimators.response_statistics.rounding import is_constant
 from footrel.estimators.response_statistics.sparse import select_terms
-from footrel.estimators.result import Checked
+from footrel.estimators.result import Result
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
@@ -37,7 +37,7 @@ SPARSE_POINTS = 4  # for each variable, by default
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PolynomialChaos(Checked, Model):
+class PolynomialChaos(Result, Model):
     """A polynomial in u that stands in for `model`. It is a model too, and a very fast one.
 
     It is the sum of `coefficients` (terms,) times orthonormal Hermite polynomials of `degrees`
@@ -118,6 +118,12 @@ class PolynomialChaos(Checked, Model):
         if is_constant(values):
             return 0.0 if self.std == 0 and np.allclose(fitted, values) else math.inf
         return float(np.mean((fitted - values) ** 2) / np.var(values, ddof=1))
+
+    def headline(self) -> dict[str, Any]:
+        return {"mean": self.mean, "std": self.std, "fresh_error": self.fresh_error}
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"estimated": self.label}
 
     def rows(self) -> list[tuple[str, str]]:
         spare = int(np.isfinite(self.left_out).sum())
@@ -200,6 +206,7 @@ class PolynomialChaos(Checked, Model):
         return self.model.at_mean()
 
 
+@estimator
 def polynomial_chaos(
     model: Model,
     *,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from footrel.checks import choice, count
-from footrel.estimators.guards import require_random_model
+from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import DESIGNS, MOST_NUMBERS, draw
 from footrel.estimators.response_statistics.weighted import ResponseSample, warn_not_finite
 from footrel.models.base import Model
@@ -13,6 +13,7 @@ from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
 
 
+@estimator
 def sample_response(
     model: Model,
     *,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from footrel.checks import Array, choice, count
-from footrel.estimators.guards import require_random_model
+from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import MOST_NUMBERS
 from footrel.estimators.response_statistics.weighted import ResponseSample, warn_not_finite
 from footrel.models.base import Model
@@ -66,6 +66,7 @@ class StratifiedSample(ResponseSample):
         return ax
 
 
+@estimator
 def stratified_sampling(
     model: Model,
     *,

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ from scipy.special import betaincinv, stdtrit
 
 from footrel.checks import Array, finite, warn
 from footrel.estimators.response_statistics.rounding import is_constant
-from footrel.estimators.result import Z_95, Probability, Result
+from footrel.estimators.result import Z_95, Probability, Result, typical
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,9 @@ class ResponseSample(Result):
             )
         sample = replace(self, values=column, label=label, unsolved=int(np.isnan(column).sum()))
         warn_not_finite(sample)
-        return sample
+        inherited = self.caution.replace(_not_finite(self), "")
+        caution = f"{_not_finite(sample)} {inherited.strip()}".strip()
+        return replace(sample, caution=caution, estimated=label)
 
     def split(self) -> list["ResponseSample"]:
         """Each repeat as a sample of its own."""
@@ -79,6 +81,9 @@ class ResponseSample(Result):
                 label=self.label,
                 calls=len(mine),
                 unsolved=int(np.isnan(self.values[mine]).sum()),
+                caution=self.caution,
+                estimated=self.estimated,
+                unrefined=self.unrefined,
             )
             for mine in np.split(np.arange(self.calls), np.flatnonzero(np.diff(self.repeat)) + 1)
         ]
@@ -131,11 +136,11 @@ class ResponseSample(Result):
 
     def probability_above(self, limit: float) -> "SampledProbability":
         """The probability that the response is `limit` or more, as for `model.exceeds(limit)`."""
-        return self._probability(~(self.values < finite("limit", limit)), limit)
+        return self._probability(~(self.values < finite("limit", limit)), ">=", limit)
 
     def probability_below(self, limit: float) -> "SampledProbability":
         """The probability that the response is `limit` or less, as for `model.below(limit)`."""
-        return self._probability(~(self.values > finite("limit", limit)), limit)
+        return self._probability(~(self.values > finite("limit", limit)), "<=", limit)
 
     def quantile(self, probability: float) -> float:
         """The value that this share of the solved sample does not exceed; inf among collapses."""
@@ -147,6 +152,16 @@ class ResponseSample(Result):
         order = np.argsort(self.values)[: solved.sum()]  # NaN sorts last
         share = np.cumsum(self.weights[order])
         return float(self.values[order[np.searchsorted(share, (probability - 1e-9) * share[-1])]])
+
+    def headline(self) -> dict[str, Any]:
+        names = "mean", "mean_error", "std", "std_error", "skewness", "skewness_error"
+        known = np.isfinite(self.values).sum() >= 2
+        moments = {name: getattr(self, name) if known else None for name in names}
+        return moments | {"collapsed": self.collapsed}
+
+    @property
+    def note(self) -> str:
+        return ""  # it is the probabilities drawn from a sample that can be refined
 
     def rows(self) -> list[tuple[str, str]]:
         repeats = f", {self.repeats:,} repeats" if self.repeats > 1 else ""
@@ -189,7 +204,9 @@ class ResponseSample(Result):
         n = len(independent)
         return math.sqrt(independent @ independent * n / (n - 1))
 
-    def _probability(self, failed: NDArray[np.bool_], limit: float) -> "SampledProbability":
+    def _probability(
+        self, failed: NDArray[np.bool_], sense: str, limit: float
+    ) -> "SampledProbability":
         """Korn and Graubard's interval: the binomial one, for the sample size as good as ours."""
         pf = 1.0 if failed.all() else float(self.weights @ failed)
         error = self._error(self.weights * (failed - pf))
@@ -209,6 +226,10 @@ class ResponseSample(Result):
             calls=self.calls,
             unsolved=self.unsolved,
             seed=self.seed,
+            caution=self.caution,
+            estimated=f"{self.label} {sense} {limit:g}",
+            unrefined=self.unrefined,
+            near_failure=typical(self.u[failed], self.weights[failed]),
         )
 
 
@@ -238,12 +259,18 @@ class SampledProbability(Probability):
 
 def warn_not_finite(sample: ResponseSample) -> None:
     """Say that the moments leave out part of the sample."""
-    if sample.collapsed or sample.unsolved:
-        warn(
-            f"Of {sample.calls:,} points, {sample.collapsed:,} collapsed (inf) and "
-            f"{sample.unsolved:,} gave no answer (NaN). Probabilities count them as failures; the "
-            "mean, std and skewness are those of the rest."
-        )
+    if message := _not_finite(sample):
+        warn(message)
+
+
+def _not_finite(sample: ResponseSample) -> str:
+    if not (sample.collapsed or sample.unsolved):
+        return ""
+    return (
+        f"Of {sample.calls:,} points, {sample.collapsed:,} collapsed (inf) and "
+        f"{sample.unsolved:,} gave no answer (NaN). Probabilities count them as failures; the "
+        "mean, std and skewness are those of the rest."
+    )
 
 
 def _plot_histogram(

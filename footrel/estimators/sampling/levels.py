@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from footrel.checks import Array
-from footrel.estimators.result import Probability, allowance
+from footrel.estimators.result import Probability, allowance, typical
 from footrel.estimators.sampling.monte_carlo import binomial_interval
 
 if TYPE_CHECKING:
@@ -108,6 +108,7 @@ def summarise(levels: list[Level], u: Array, calls: int, unsolved: int, seed: in
         cov=coefficient_of_variation(levels) if pf > 0 else math.inf,
         levels=tuple(levels),
         failing=u[failed],
+        near_failure=typical(u[failed]),
         calls=calls,
         unsolved=unsolved,
         converged=last.threshold == 0,

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 from footrel.checks import Array, count
-from footrel.estimators.guards import require_limit_state, warn_unsolved
-from footrel.estimators.result import Probability
+from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
+from footrel.estimators.result import TYPICAL, Probability
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
@@ -71,6 +71,7 @@ def binomial_interval(failures: int, n: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
+@estimator
 def monte_carlo(
     limit_state: Model,
     *,
@@ -93,13 +94,15 @@ def monte_carlo(
     rng = np.random.default_rng(seed)
     block = max(BLOCK_NUMBERS // limit_state.dim, 32)
     inputs = {"estimator": "monte_carlo", "n": n, "seed": seed}
-    tally = _Tally(n)
+    tally = _Tally(n, limit_state.dim)
     with Runner(
         limit_state, workers=workers, checkpoint=checkpoint, progress=progress, total=n, run=inputs
     ) as run:
         try:
             for start in range(0, n, block):
-                tally.add(run(rng.standard_normal((min(block, n - start), limit_state.dim))))
+                u = rng.standard_normal((min(block, n - start), limit_state.dim))
+                tally.add(g := run(u))
+                tally.failing = np.vstack([tally.failing, u[~(g > 0)][:TYPICAL]])[:TYPICAL]
         except KeyboardInterrupt as interrupt:
             tally.add(run.finished)
             vars(interrupt)["partial"] = tally.result(seed, run.unsolved) if tally.n else None
@@ -111,7 +114,8 @@ def monte_carlo(
 class _Tally:
     """Counts failures, and notes the count at sizes that are evenly spaced on a log axis."""
 
-    def __init__(self, target: int) -> None:
+    def __init__(self, target: int, dim: int) -> None:
+        self.failing = np.empty((0, dim))
         self.target = target
         self.n = self.failures = 0
         self._marks = np.unique(np.round(10 ** np.arange(1, 10, 0.05)).astype(np.int64))
@@ -132,6 +136,7 @@ class _Tally:
             cov=math.sqrt((1 - pf) / self.failures) if self.failures else math.inf,
             failures=self.failures,
             history=np.array(history),
+            near_failure=self.failing,
             calls=self.n,
             unsolved=unsolved,
             converged=self.n == self.target,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from footrel.checks import Array, choice, count, finite, flag, warn
 from footrel.errors import ConvergenceError
-from footrel.estimators.guards import require_limit_state, warn_unsolved
+from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
 from footrel.estimators.result import caution_of
 from footrel.estimators.sampling.blind_spot import blind_spot_doubts
 from footrel.estimators.sampling.chains import SAMPLERS, Sampler
@@ -24,6 +24,7 @@ FEWEST_FAMILIES = 3  # effective; a plane at beta = 3 has 1 with 20 a level, and
 ROUGH_COV = 1.0  # above this the COV is itself unreliable. RP107 has 0.6 with the defaults
 
 
+@estimator
 def subset_simulation(
     limit_state: Model,
     *,
