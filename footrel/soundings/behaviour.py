@@ -20,6 +20,10 @@ UNIT_WEIGHT = 18.0  # kN/m3, for a sounding without sleeve friction
 UNIT_WEIGHTS = (11.0, 22.0)  # peat and dense gravel
 LEAST_NET = 10.0  # kPa; a cone cannot tell less from nothing
 SLEEVE_GAP = 0.3  # m; the sleeve trails the tip, so fs stops short of each push's end
+# A sand drains as fast as the cone advances. So a pore pressure ratio above this shows a soil that
+# does not, if the excess (kPa) is also more than an error in the water table would give.
+UNDRAINED_BQ, LEAST_EXCESS = 0.1, 20.0
+PEAT, SOFT = 5.0, 1e3  # a friction ratio (%) above, and a qt (kPa) below, suggest organic soil
 TYPES = ("gravelly sand", "sand", "silty sand", "clayey silt", "clay", "organic soil")
 TYPE_BOUNDS = (1.31, 2.05, CLAY_LIKE, 2.95, 3.6)  # of Ic
 
@@ -30,6 +34,8 @@ class Log:
 
     qt, total_stress, effective_stress: kPa. friction_ratio: 100 fs / qt. unit_weight: kN/m3.
     ic: Robertson's soil behaviour type index. It and the friction ratio are NaN without fs.
+    bq: the pore pressure ratio, (u2 - hydrostatic) / (qt - total stress); NaN without u2.
+    type_index: Ic, raised past the line between sand and clay where Bq shows undrained soil.
     usable: False where the cone reads nothing, or has not yet met the full resistance.
     """
 
@@ -41,6 +47,8 @@ class Log:
     total_stress: Array
     effective_stress: Array
     ic: Array
+    bq: Array
+    type_index: Array
     usable: np.ndarray
 
     @cached_property
@@ -50,8 +58,18 @@ class Log:
 
     @property
     def soil_type(self) -> list[str]:
-        """The soil behaviour type at each depth; "unknown" without fs."""
-        return [soil_type(ic) for ic in self.ic]
+        """The soil behaviour type at each depth; "unknown" if neither fs nor u2 tells."""
+        return [soil_type(index) for index in self.type_index]
+
+    @property
+    def organic(self) -> np.ndarray:
+        """Where the soil reads as peat or organic clay."""
+        resists = self.qt - self.total_stress >= LEAST_NET
+        return resists & (self.friction_ratio > PEAT) & (self.qt < SOFT)
+
+    def within(self, top: float, bottom: float) -> np.ndarray:
+        """Which readings are usable and lie between two depths."""
+        return self.usable & (self.depth >= top) & (self.depth <= bottom)
 
     def __repr__(self) -> str:
         return f"Log({self.sounding.name!r}, {self.depth[0]:.2f} to {self.depth[-1]:.2f} m)"
@@ -66,10 +84,10 @@ def log_of(
     sounding: Sounding, water_table: float, gamma: float | None = None, shift: float = 0.0
 ) -> Log:
     """`water_table` is below the sounding's own ground, which is `shift` m below the footing's."""
-    depth, qt = sounding.depth, sounding.qc
-    if sounding.u2 is not None:
-        ratio = np.nan_to_num(np.array(sounding.area_ratio, dtype=float), nan=AREA_RATIO)
-        qt = qt + (1 - ratio) * np.nan_to_num(_bridged(depth, sounding.u2))
+    depth = sounding.depth
+    u2 = np.full(depth.size, np.nan) if sounding.u2 is None else _bridged(depth, sounding.u2)
+    ratio = np.nan_to_num(np.array(sounding.area_ratio, dtype=float), nan=AREA_RATIO)
+    qt = sounding.qc + (1 - ratio) * np.nan_to_num(u2)
     reads = sounding.qc > 0  # zeros stand for a predrilled hole, or a change of rods
     fs = np.full(depth.size, np.nan) if sounding.fs is None else sounding.fs
     friction_ratio = _bridged(depth, np.where(reads, 100 * fs / np.maximum(qt, LEAST_NET), np.nan))
@@ -78,11 +96,14 @@ def log_of(
     # Open water adds as much to the pore pressure as to the weight.
     effective = total - WATER_WEIGHT * np.maximum(depth - max(water_table, 0), 0)
     ic = behaviour_index(qt - total, friction_ratio * qt / 100, effective)
+    excess = u2 - (total - effective)
+    bq = excess / np.maximum(qt - total, LEAST_NET)
+    undrained = (bq > UNDRAINED_BQ) & (excess > LEAST_EXCESS)
+    by_water = np.where(undrained, CLAY_LIKE + np.minimum(bq, 1) - UNDRAINED_BQ, np.nan)
     usable, first = reads.copy(), int(np.argmax(reads))
     usable[first:] &= settled(depth[first:]) if first < depth.size - 1 else False
-    return Log(
-        sounding, depth + shift, qt, friction_ratio, unit_weight, total, effective, ic, usable
-    )
+    stresses, types = (total, effective), (ic, bq, np.fmax(ic, by_water))
+    return Log(sounding, depth + shift, qt, friction_ratio, unit_weight, *stresses, *types, usable)
 
 
 def behaviour_index(net: Array, fs: Array, effective_stress: Array) -> Array:

@@ -1,19 +1,17 @@
 """From soundings to the trend, COV and scales of fluctuation of net cone resistance."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from footrel.checks import non_negative, positive, warn
+from footrel.checks import non_negative, warn
 from footrel.soundings import screening
+from footrel.soundings.inputs import checked_inputs
 from footrel.soundings.likelihood import Profile
 from footrel.soundings.profile import MIN_READINGS, log_profile, spacing
 from footrel.soundings.site import Site
 from footrel.soundings.sounding import Sounding
 from footrel.soundings.statistics import MIXED_COV, Statistics, extent, fit
-
-MAX_SOUNDINGS = 100
 
 
 def characterise(
@@ -44,31 +42,6 @@ def characterise(
     for caution in cautions:
         warn(caution)
     return Site(**vars(found), soundings=tuple(used), gamma=gamma, cautions=cautions)
-
-
-def checked_inputs(
-    soundings: Sounding | Iterable[Sounding], top: float, bottom: float, theta_x: float | None
-) -> tuple[list[Sounding], float, float]:
-    """The soundings as a list, and the range, once all are checked."""
-    chosen = list(soundings) if isinstance(soundings, Iterable) else [soundings]
-    if not all(isinstance(sounding, Sounding) for sounding in chosen):
-        raise TypeError("soundings must be a Sounding or a flat list of them; see read_cpt.")
-    if not 1 <= len(chosen) <= MAX_SOUNDINGS:
-        raise ValueError(f"There are {len(chosen)} soundings; give 1 to {MAX_SOUNDINGS}.")
-    seen: dict[bytes, Sounding] = {}
-    for sounding in chosen:
-        if (key := sounding.qc.tobytes()) in seen:
-            raise ValueError(
-                f"{seen[key].name!r} and {sounding.name!r} hold the same readings; give each "
-                "sounding once."
-            )
-        seen[key] = sounding
-    top, bottom = non_negative("top", top), positive("bottom", bottom)
-    if bottom <= top:
-        raise ValueError(f"bottom = {bottom:g} m is not below top = {top:g} m; swap them.")
-    if theta_x is not None and theta_x != math.inf:
-        positive("assumed_theta_x", theta_x)
-    return chosen, top, bottom
 
 
 def _profiles(

@@ -1,17 +1,13 @@
 """Interpreted ground in tables and words, for a notebook and for a report."""
 
-import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from footrel.soundings import behaviour
+from footrel.soundings import behaviour, factors
 from footrel.soundings.layer import CRITICAL_PHI, PHI_RANGE, Layer
 from footrel.soundings.sounding import Sounding
 from footrel.soundings.statistics import TYPICAL_COV, Estimate
 from footrel.uncertainty.distributions import LogNormal
-
-if TYPE_CHECKING:
-    from footrel.soundings.ground import Ground
 
 
 class Table(NamedTuple):
@@ -50,15 +46,17 @@ def layers(found: Sequence[Layer], total: int) -> Table:
     """Each layer's soil, and which of the `total` soundings describe it."""
 
     def row(layer: Layer) -> dict[str, str]:
-        ic, seen = layer.ic, [sounding.name for sounding in layer.readings]
+        index, seen = layer.type_index, [sounding.name for sounding in layer.readings]
+        why = f"Ic {index:.2f}" if index and abs(index - (layer.ic or 0)) < 0.05 else "by its u2"
         return {
             "Depth (m)": f"{layer.top:.2f} to {layer.bottom:.2f}",
             "Taken as": layer.kind,
-            "Behaves as": f"{behaviour.soil_type(ic)}, Ic {ic:.2f}" if ic else "unknown",
+            "Behaves as": f"{behaviour.soil_type(index)}, {why}" if index else "unknown",
             "γ (kN/m³)": f"{layer.gamma:.1f}",
             "su (kPa)": _spread(layer.su),
             "φ′ (°)": _spread(layer.phi),
             "E (MPa)": _spread(layer.E, 1e-3),
+            "M (MPa)": _spread(layer.M, 1e-3),
             "Seen in": seen[0] if len(seen) == 1 < total else f"{len(seen)} of {total}",
         }
 
@@ -96,45 +94,52 @@ def label(layer: Layer) -> str:
     return f"Sand, φ′ = {layer.phi.mean:.0f}°" if layer.phi else ""
 
 
-def water(ground: "Ground") -> str:
-    """Where the water table is, and how that is known."""
-    if ground.water_table == math.inf:
-        return "None: dry ground, as given"
-    side = "above" if ground.water_table < 0 else "below"
-    return f"{abs(ground.water_table):.3g} m {side} the ground, {ground.water_source}"
-
-
-def assumptions(ground: "Ground") -> Table:
+def assumptions(
+    layers: Sequence[Layer], water: str, level: float | None, gamma: float | None, given: bool
+) -> Table:
     """Every step from the readings to the soil, with its source."""
-    assumed, kinds = ground.layers[0].assumptions, {layer.kind for layer in ground.layers}
+    assumed, kinds = layers[0].assumptions, {layer.kind for layer in layers}
     alpha = {kind: _stated(factor) for kind, factor in assumed.stiffness_factors.items()}
-    level = "" if ground.ground_level is None else f", which is at level {ground.ground_level:g} m"
+    datum = "" if level is None else f", which is at level {level:g} m"
     from_cone = (
         f"From qt and fs (Robertson and Cabal 2010); {behaviour.UNIT_WEIGHT:g} kN/m³ without"
     )
     found = (
         "From the weakest sounding at each depth. Clay is where Ic is above 2.6 (Robertson and "
-        "Wride 1998; Robertson 2009)"
+        f"Wride 1998; Robertson 2009), or the pore pressure ratio Bq above {behaviour.UNDRAINED_BQ}"
     )
     rows = {
-        "Founding level": f"{ground.top:g} m below the ground{level}",
-        "Water table": water(ground),
+        "Founding level": f"{layers[0].top:g} m below the ground{datum}",
+        "Water table": water,
         "Net resistance": "q = qt − σv, where qt = qc + (1 − a) u2, or qc if there is no u2",
-        "Unit weight": f"{ground.gamma:g} kN/m³, as given" if ground.gamma else f"{from_cone} fs",
+        "Unit weight": f"{gamma:g} kN/m³, as given" if gamma else f"{from_cone} fs",
         "Layers": (
-            f"{'As given' if ground.layers_given else found}. Layers are level and run under the "
+            f"{'As given' if given else found}. Layers are level and run under the "
             "whole footing. Far stronger readings within a layer are left out. The last layer goes "
-            f"on below {ground.bottom:g} m"
+            f"on below {layers[-1].bottom:g} m"
         ),
     }
     if "clay" in kinds:
-        rows["Strength of clay"] = (
-            f"Undrained: su = q / Nkt, where Nkt is {_stated(assumed.cone_factor)}. Mayne and "
-            "Peuchen found Nkt from 8 to 25 over 62 clays"
+        source = (
+            "from the database CLAY/10/7490 (Ching and Phoon 2014)"
+            if assumed.cone_factor == factors.CONE_FACTOR
+            else "as given"
         )
-        rows["Stiffness of clay"] = (
-            f"Undrained: E = α q, where α is {alpha['clay']}; ν = 0.49. An α of 20 is the rule of "
-            "thumb E = 300 su"
+        rows["Strength of clay"] = (
+            f"Undrained: su = q / Nkt, where Nkt is {_stated(assumed.cone_factor)}, {source}"
+        )
+        rows["Stiffness of clay, immediate"] = (
+            f"Undrained: E = α q, where α is assumed {alpha['clay']}; ν = 0.49. An α of 20 is the "
+            "rule of thumb E = 300 su"
+        )
+        usual = (
+            f"q / σ′v up to {factors.MODULUS_FACTORS[1]:g} (Robertson 2009), and at most "
+            f"{factors.PEAT_MODULUS_FACTOR:g} in peat, with an assumed COV of "
+            f"{factors.MODULUS_ERROR.cov:g}"
+        )
+        rows["Stiffness of clay, final"] = (
+            f"Drained: the constrained modulus is M = α q, where α is "
+            f"{alpha.get(factors.DRAINED, usual)}; ν = 0.3. The strength stays su. No creep"
         )
     if "sand" in kinds:
         rows["Strength of sand"] = (
@@ -143,16 +148,17 @@ def assumptions(ground: "Ground") -> Table:
             f"is kept from {PHI_RANGE[0]:g} to {PHI_RANGE[1]:g}°. ψ is φ′ − {CRITICAL_PHI:g}°, or 0"
         )
         rows["Stiffness of sand"] = (
-            f"E = α q, where α is {alpha['sand']}; ν = 0.3. EN 1997-2, D.3 gives 3.5 under a strip"
+            f"E = α q, where α is assumed {alpha['sand']}; ν = 0.3. EN 1997-2, D.3 gives 3.5 "
+            "under a strip"
         )
     rows["Shared errors"] = (
-        "The error of each transformation, and the doubt about each layer's mean, act alike on all "
-        "the layers of one kind"
+        "The error of each formula above, and that of each layer's mean, are not averaged out: "
+        "they raise or lower all the layers of one kind together"
     )
-    if any(layer.theta_borrowed for layer in ground.layers):
+    if any(layer.theta_borrowed for layer in layers):
         rows["Thin layers"] = (
             f"A layer too thin to show its own vertical θ borrows {assumed.theta_y:g} m, or half "
-            f"its thickness if that is more. Its COV is blended with a typical {TYPICAL_COV:g}"
+            f"its thickness if that is more. Its COV is drawn toward a typical {TYPICAL_COV:g}"
         )
     return Table(list(rows.items()))
 
@@ -166,5 +172,5 @@ def _spread(value: LogNormal | None, scale: float = 1) -> str:
 
 def _stated(factor: float | LogNormal) -> str:
     if isinstance(factor, LogNormal):
-        return f"lognormal with mean {factor.mean:g} and an assumed COV of {factor.cov:.2g}"
+        return f"lognormal with mean {factor.mean:g} and COV {factor.cov:.2g}"
     return f"{factor:g}, taken as certain"

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import flag, warn
+from footrel.checks import flag, quietly, warn
 from footrel.soundings import behaviour, description
 from footrel.soundings.behaviour import Log
-from footrel.soundings.layer import POISSON, Layer
+from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
+from footrel.soundings.factors import POISSON, UndrainedSoil
+from footrel.soundings.inputs import checked_near
+from footrel.soundings.layer import Layer
 from footrel.soundings.screening import REACH
-from footrel.soundings.site import checked_near
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import Soil, Zone
 
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 TERMS_PER_CELL, SECTION, TERMS = 6, 40.0, (20, 400)
 ROUGH = {"exponential": 3}  # times as many, to keep about 90% of the variance
 
+_Request = tuple[dict[Sounding, float], bool]  # the `near` and `final` that a soil was made with
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ground:
@@ -30,7 +34,7 @@ class Ground:
 
     logs: qt, stresses, unit weight and soil behaviour type at each depth of each sounding.
     layers: from the founding level down. ground_level: None if the soundings have none.
-    water_table: math.inf in dry ground. cautions: the warnings that were given.
+    water_table: math.inf in dry ground. cautions: the warnings, the gravest first.
     """
 
     logs: tuple[Log, ...]
@@ -40,8 +44,8 @@ class Ground:
     water_source: str
     layers_given: bool
     gamma: float | None
-    cautions: tuple[str, ...]
-    _made: dict[tuple[Zone, ...], dict[Sounding, float]] = field(default_factory=dict, init=False)
+    cautions: tuple[Caution, ...]
+    _made: dict[tuple[Zone, ...], _Request] = field(default_factory=dict, init=False)
 
     @property
     def soundings(self) -> tuple[Sounding, ...]:
@@ -57,6 +61,11 @@ class Ground:
         return self.layers[-1].bottom
 
     @property
+    def has_clay(self) -> bool:
+        """Whether the final settlement differs from the immediate."""
+        return any(layer.kind == "clay" for layer in self.layers)
+
+    @property
     def surcharge(self) -> float:
         """The total weight, in kPa, of the ground above the founding level."""
         above = np.concatenate(
@@ -65,16 +74,23 @@ class Ground:
         return round(self.top * (float(above.mean()) if above.size else self.layers[0].gamma), 1)
 
     def soil(
-        self, near: Mapping[Sounding, float] | None = None, *, high_scatter: bool = False
+        self,
+        near: Mapping[Sounding, float] | None = None,
+        *,
+        high_scatter: bool = False,
+        final: bool = False,
     ) -> Soil:
         """A Soil with a zone for each layer, and the water table. Its depth 0 is `top`.
 
         near: the soundings to condition on, each with its x (m) from the footing's centre.
         high_scatter: take each layer's COV and vertical θ at the upper end of its 95% interval,
             to see what the doubt about them could do.
+        final: give clay its drained stiffness, for the settlement once it has consolidated.
+            Otherwise the settlement is the immediate part. The collapse load is the same for both.
         """
         theta_x = [layer.statistics.correlation().theta_x for layer in self.layers]
         near, high = checked_near(near, max(theta_x)), flag("high_scatter", high_scatter)
+        final = flag("final", final)
         for sounding in near:
             if sounding not in self.soundings:
                 raise ValueError(
@@ -89,19 +105,22 @@ class Ground:
             cells = (1 + SECTION / across) * (1 + thickness / layer.statistics.theta_y.value)
             cells *= ROUGH.get(layer.statistics.kind, 1)
             terms = int(np.clip(TERMS_PER_CELL * cells, *TERMS))
-            zones.append(layer.zone(self.top, bottom, near, terms, high))
+            with quietly():  # a very soft layer is no slip of units
+                zones.append(layer.zone((self.top, bottom), near, terms, high, final))
         if not high:
-            self._made[tuple(zones)] = near
-        first = self.layers[0]  # the zones cover everything, so these values are never used
-        return Soil(
-            E=first.E.mean,
-            nu=POISSON[first.kind],
-            c=first.su.mean if first.su else 0,
-            phi=first.phi.mean if first.phi else 0,
-            gamma=first.gamma,
-            zones=zones,
-            water_table=self._water_below_base,
-        )
+            self._made[tuple(zones)] = near, final
+        # The zones cover everything, so the soil's own values are never used.
+        first, kind = self.layers[0], UndrainedSoil if self.has_clay and not final else Soil
+        with quietly():
+            return kind(
+                E=first.E.mean,
+                nu=POISSON[first.kind],
+                c=first.su.mean if first.su else 0,
+                phi=first.phi.mean if first.phi else 0,
+                gamma=first.gamma,
+                zones=zones,
+                water_table=self._water_below_base,
+            )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw qt, the friction ratio, Ic, the layers and the water. Returns the Axes of qt."""
@@ -120,39 +139,54 @@ class Ground:
 
     def near_of(self, soil: Soil) -> dict[Sounding, float] | None:
         """What `soil` is conditioned on; None unless its layers are as `.soil()` made them."""
-        return self._made.get(tuple(soil.zones))
+        return self._made.get(tuple(soil.zones), (None, False))[0]
+
+    def is_final(self, soil: Soil) -> bool:
+        """Whether `soil` is one of this ground's, and leaves no consolidation to come."""
+        near, final = self._made.get(tuple(soil.zones), (None, False))
+        return near is not None and (final or not self.has_clay)
 
     def with_high_scatter(self, soil: Soil) -> Soil:
         """One of this ground's soils, with `high_scatter`."""
-        return replace(soil, zones=self.soil(self.near_of(soil), high_scatter=True).zones)
+        high = self.soil(self.near_of(soil), high_scatter=True, final=self.is_final(soil))
+        with quietly():
+            return replace(soil, zones=high.zones)
 
-    def departures(self, soil: Soil, surcharge: float, depth: float) -> list[str]:
+    def departures(self, soil: Soil, surcharge: float, depth: float) -> list[Caution]:
         """Cautions about an analysis, `depth` m deep, that does not follow this ground."""
-        found = []
+        found = {}
         if self.near_of(soil) is None:
-            found.append(
+            found[
                 "The soil that was analysed is not one that this ground made, or it was changed "
                 "since. The layers in this report may not describe it; its own values are listed."
-            )
+            ] = DOUBT
         if soil.water_table != self._water_below_base:
-            found.append("The water table that was analysed differs from that of the log.")
+            found["The water table that was analysed differs from that of the log."] = DOUBT
         if abs(surcharge - self.surcharge) > 1 + 0.1 * self.surcharge:
-            effect = "overstates" if surcharge > self.surcharge else "understates"
-            found.append(
+            over = surcharge > self.surcharge
+            found[
                 f"The ground above the founding level weighs {self.surcharge:g} kPa, but the "
-                f"design counts {surcharge:g} kPa, which {effect} the capacity."
-            )
+                f"design counts {surcharge:g} kPa, which {'over' if over else 'under'}states the "
+                "capacity."
+            ] = UNSAFE if over else NOTE
         clay_ends = max((layer.bottom for layer in self.layers if layer.kind == "clay"), default=0)
         if clay_ends > self.top + depth + 1:
-            found.append(
+            found[
                 f"The analysis has a rigid base {self.top + depth:g} m below the ground, but there "
                 f"is clay down to {clay_ends:g} m. Its share of the settlement is left out."
-            )
-        return found
+            ] = DOUBT
+        return [Caution(*each) for each in found.items()]
 
     @property
     def _water_below_base(self) -> float | None:
         return None if self.water_table == math.inf else self.water_table - self.top
+
+    @property
+    def _water(self) -> str:
+        if self.water_table == math.inf:
+            return "None: dry ground, as given"
+        side = "above" if self.water_table < 0 else "below"
+        return f"{abs(self.water_table):.3g} m {side} the ground, {self.water_source}"
 
     def tables(self) -> dict[str, description.Table]:
         """The tables of "soundings", "layers", "statistics" and "assumptions"."""
@@ -160,11 +194,13 @@ class Ground:
             "soundings": description.soundings(self.soundings),
             "layers": description.layers(self.layers, len(self.logs)),
             "statistics": description.statistics(self.layers),
-            "assumptions": description.assumptions(self),
+            "assumptions": description.assumptions(
+                self.layers, self._water, self.ground_level, self.gamma, self.layers_given
+            ),
         }
 
     def _shown(self) -> list[description.Table]:
-        notes: list[Sequence[str]] = [("Water table", description.water(self))]
+        notes: list[Sequence[str]] = [("Water table", self._water)]
         notes += [("Caution", caution) for caution in self.cautions]
         return [self.tables()["layers"], self.tables()["statistics"], description.Table(notes)]
 

@@ -1,27 +1,25 @@
 """From soundings to layered ground."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from footrel.checks import choice, finite, non_negative, positive, warn
-from footrel.soundings import behaviour, layering, screening
+from footrel.soundings import layering, review, screening
 from footrel.soundings.behaviour import Log, log_of
-from footrel.soundings.characterise import checked_inputs
+from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
+from footrel.soundings.factors import CONE_FACTOR, DRAINED, STIFFNESS_FACTORS
 from footrel.soundings.ground import Ground
-from footrel.soundings.layer import Assumptions, Layer, describe
-from footrel.soundings.layering import Stratum, Weakest
-from footrel.soundings.site import CLAY_STIFFNESS_FACTOR, CONE_FACTOR, SAND_STIFFNESS_FACTOR
+from footrel.soundings.inputs import checked_inputs
+from footrel.soundings.layer import Assumptions, Layer, describe, weaker_reading
+from footrel.soundings.layering import GAP, Stratum, Weakest
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import WATER_WEIGHT
 
 MAX_RANGE, MAX_GIVEN_LAYERS = 100.0, 30  # m, and a count
-GAP = 0.5  # m without readings that is worth a caution
 LONGEST_GAP = 1.5  # m below the founding level that may be filled in from beneath
-BORDERLINE = 0.1  # of Ic, either side of the line between sand and clay
-PEAT, SOFT = 5.0, 1e3  # a friction ratio (%) above, and a qt (kPa) below, suggest organic soil
 _LAYERS = 'layers=[(top, bottom, "sand"), (top, bottom, "clay"), ...]'
 
 
@@ -42,33 +40,45 @@ def interpret(
 ) -> Ground:
     """The layers from the founding level `top` down to `bottom`, and the soil of each.
 
-    All depths are in m below the ground at the footing.
+    All depths are in m below the ground at the footing. The result shows as a table, and has
+    `.plot()` and `.soil()`.
 
-    water_table: math.inf for dry ground. Left out, it is the highest that a sounding states, or
-        else the ground's surface, with a warning.
-    assumed_theta_x, assumed_theta_y: scales of fluctuation (m), where a layer cannot give them.
-    layers: your own, as (top, bottom, "sand" or "clay"). Soundings without fs need them.
-    ground_level: at the footing, in the soundings' datum. Left out, it is their median.
-    gamma: one total unit weight (kN/m³), in place of that from the cone.
-    cone_factor: Nkt of su = q / Nkt, where q is the net resistance.
-    phi_error: the standard deviation (degrees) of a sand's true φ′ about the correlation.
-    stiffness_factors: E / q, as {"sand": 3.5, "clay": 20}. Each may be a LogNormal.
+    - `soundings`: one Sounding, or a list of up to 100.
+    - `water_table`: its depth, or math.inf for dry ground. Left out, it is the highest that a
+      sounding states, or else the ground's surface, with a warning.
+    - `assumed_theta_x`, `assumed_theta_y`: the horizontal and vertical scales of fluctuation (m)
+      of a layer whose readings cannot give them.
+    - `layers`: your own, as (top, bottom, "sand" or "clay"). Soundings without fs need them.
+    - `ground_level`: at the footing, in m above the soundings' datum. Left out, their median.
+    - `gamma`: one total unit weight (kN/m³), in place of that from the cone.
+    - `cone_factor`: Nkt in su = q / Nkt, where q is the net cone resistance. The default scatters
+      as clays do from site to site; a value from local tests usually scatters less.
+    - `phi_error`: the standard deviation (degrees) of a sand's true φ′ about the correlation.
+    - `stiffness_factors`: E / q for "sand" and for undrained "clay", and the constrained modulus
+      over q for "drained clay", as in {"sand": 3.5}. Each is a number or a LogNormal.
+
+    >>> import footrel as fr
+    >>> depth = [i / 10 for i in range(1, 61)]
+    >>> qc, fs = zip(*[(8000, 50) if z < 2 else (600, 20) for z in depth])
+    >>> ground = fr.interpret(fr.Sounding(depth, qc, fs=fs), top=0.5, bottom=6, water_table=1)
+    >>> [layer.kind for layer in ground.layers]
+    ['sand', 'clay']
     """
     chosen, top, bottom = checked_inputs(soundings, top, bottom, assumed_theta_x)
-    factors = {"sand": SAND_STIFFNESS_FACTOR, "clay": CLAY_STIFFNESS_FACTOR}
     if not isinstance(stiffness_factors, Mapping | None):
         raise TypeError(f'stiffness_factors = {stiffness_factors!r}: give {{"sand": 3.5}}.')
-    own = {choice("stiffness_factors", k, factors): v for k, v in (stiffness_factors or {}).items()}
+    for key in stiffness_factors or {}:
+        choice("stiffness_factors", key, [*STIFFNESS_FACTORS, DRAINED])
     assumptions = Assumptions(
         theta_x=assumed_theta_x,
         theta_y=positive("assumed_theta_y", assumed_theta_y),
         cone_factor=cone_factor,
         phi_error=non_negative("phi_error", phi_error),
-        stiffness_factors=factors | own,
+        stiffness_factors={**STIFFNESS_FACTORS, **(stiffness_factors or {})},
     )
     if gamma is not None and not WATER_WEIGHT < finite("gamma", gamma) < 30:
         raise ValueError(f"gamma = {gamma:g}: give the total unit weight in kN/m³, about 18.")
-    cautions: list[str] = []
+    cautions: list[Caution] = []
     level, shifts = _levels(chosen, ground_level, cautions)
     water, water_source = _water(shifts, water_table, cautions)
     # A reading is normalised by the stress on the day of the test, if its file tells the water.
@@ -82,12 +92,15 @@ def interpret(
         _found(profile, cautions) if layers is None else _given(layers, profile, logs, cautions)
     )
     described = tuple(describe(stratum, profile, logs, assumptions) for stratum in strata)
+    if layers is None:
+        described = tuple(map(weaker_reading, described))
     for layer in described:
-        _ = layer.E, layer.su  # a bad factor is refused now, not at the first use
-    last = float(np.median(profile.log_net[strata[-1].cells]))
-    if below := screening.weaker_below(logs, top, bottom, last):
-        cautions.append(f"{below} Give a bottom below it.")
-    cautions += [*_of_soundings(logs, top, bottom, gamma), *_of_layers(described)]
+        _ = layer.E, layer.su, layer.M  # a bad factor is refused now, not at the first use
+    if below := screening.weaker_below(logs, top, bottom, profile.level(strata[-1].cells)):
+        cautions.append(Caution(below, UNSAFE, "Give a bottom below it.", "bottom"))
+    cautions += review.of_soundings(logs, top, bottom, gamma)
+    cautions += review.of_layers(described, logs, water)
+    cautions.sort(key=lambda caution: -caution.consequence)
     for caution in cautions:
         warn(caution)
     return Ground(
@@ -102,39 +115,34 @@ def interpret(
     )
 
 
-def _names(soundings: Iterable[Sounding]) -> str:
-    names = [repr(sounding.name) for sounding in soundings]
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
-
-
 def _levels(
-    soundings: Sequence[Sounding], given: float | None, cautions: list[str]
+    soundings: Sequence[Sounding], given: float | None, cautions: list[Caution]
 ) -> tuple[float | None, dict[Sounding, float]]:
     """The ground level at the footing, and how far below it each sounding's own ground is."""
     known = {s: s.ground_level for s in soundings if s.ground_level is not None}
     if not known:
         if given is not None:
-            raise ValueError(
-                f"ground_level = {given!r}, but no sounding has a level to line up with it. Give "
-                "them one with dataclasses.replace(sounding, ground_level=...), or leave it out."
-            )
+            finding = f"No sounding has a level to line up with a ground level of {given!r} m."
+            advice = "Use dataclasses.replace(sounding, ground_level=...), or leave it out."
+            raise ValueError(Caution(finding, UNSAFE, advice, "ground_level"))
         return None, dict.fromkeys(soundings, 0.0)
     levels = list(known.values())
     level = float(np.median(levels)) if given is None else finite("ground_level", given)
     if unknown := [s for s in soundings if s not in known]:
-        cautions.append(
-            f"With no ground level, {_names(unknown)} is taken to start at {level:g} m."
-        )
+        finding = f"With no ground level, {review.names(unknown)} is taken to start at {level:g} m."
+        cautions.append(Caution(finding))
     if given is None and np.ptp(levels) > 2 * GAP:
-        cautions.append(
+        finding = (
             f"The soundings start at levels from {min(levels):g} to {max(levels):g} m. Depths are "
-            f"counted from {level:g} m; give ground_level= if the ground at the footing differs."
+            f"counted from {level:g} m."
         )
+        advice = "Give ground_level= if the ground at the footing differs."
+        cautions.append(Caution(finding, DOUBT, advice, "ground_level"))
     return level, {s: round(level - known.get(s, level), 6) for s in soundings}
 
 
 def _water(
-    shifts: Mapping[Sounding, float], given: float | None, cautions: list[str]
+    shifts: Mapping[Sounding, float], given: float | None, cautions: list[Caution]
 ) -> tuple[float, str]:
     """The depth of the water table, and where it comes from."""
     stated = {s: s.water_table + shift for s, shift in shifts.items() if s.water_table is not None}
@@ -142,68 +150,68 @@ def _water(
     if given is not None:
         water = math.inf if given == math.inf else finite("water_table", given)
         if highest and max(stated[highest], 0) < water - GAP:
-            cautions.append(
+            finding = (
                 f"{highest.name!r} states a water table at {stated[highest]:.3g} m, above the "
                 f"{water:g} m that you gave. Yours is used."
             )
+            cautions.append(Caution(finding, UNSAFE, setting="water_table"))
         return water, "as given"
     if highest:
         return stated[highest], f"as {highest.name} states"
-    cautions.append(
+    finding = (
         "No sounding states a water table, so it is taken at the ground's surface, which is on the "
-        "safe side. Give water_table= in m below the ground, or math.inf for dry ground."
+        "safe side."
     )
+    advice = "Give water_table= in m below the ground, or math.inf for dry ground."
+    cautions.append(Caution(finding, NOTE, advice, "water_table"))
     return 0.0, "assumed, as no sounding states it"
 
 
-def _profile(logs: Sequence[Log], top: float, bottom: float, cautions: list[str]) -> Weakest:
+def _profile(logs: Sequence[Log], top: float, bottom: float, cautions: list[Caution]) -> Weakest:
     """The weakest sounding at each depth, down to `bottom` or to the last reading."""
     depths = np.concatenate([log.depth[log.usable] for log in logs])
     inside = depths[(depths >= top) & (depths <= bottom)]
     if inside.size < 3 or np.ptp(inside) < 2 * layering.CELL or inside.min() > top + LONGEST_GAP:
         span = f"from {depths.min():.3g} to {depths.max():.3g} m" if depths.size else "nowhere"
         raise ValueError(
-            f"The soundings do not show the ground just below top = {top:g} m: they have readings "
+            f"The soundings do not show the ground just below {top:g} m: they have readings "
             f"{span}. Choose a range that they cover, or add a sounding that does."
         )
     if depths.max() < bottom - GAP:
         bottom = round(float(depths.max()), 2)
-        cautions.append(
-            f"The soundings end at {bottom:g} m. The last layer is taken to go on below, unseen."
-        )
+        finding = f"The soundings end at {bottom:g} m. The last layer is taken to go on, unseen."
+        cautions.append(Caution(finding, UNSAFE if bottom < top + review.NEAR else DOUBT))
     if bottom - top > MAX_RANGE:
         raise ValueError(f"The range of {bottom - top:g} m is past the limit of {MAX_RANGE:g} m.")
     profile = layering.weakest(logs, top, bottom)
-    if gaps := _stretches(profile, np.isnan(profile.log_net)):
-        cautions.append(
+    if gaps := profile.stretches(np.isnan(profile.log_net)):
+        finding = (
             f"There are no readings {gaps}. The layer beside each gap, or the weaker of two, is "
             "taken to fill it; a weak seam there would be missed."
         )
+        cautions.append(Caution(finding))
     return profile
 
 
-def _stretches(profile: Weakest, flags: np.ndarray) -> str:
-    spans = [profile.edges[run] for run in layering.runs(flags)]
-    return ", ".join(f"from {a:.3g} to {b:.3g} m" for a, b in spans if b - a > GAP + 1e-6)
-
-
-def _found(profile: Weakest, cautions: list[str]) -> list[Stratum]:
+def _found(profile: Weakest, cautions: list[Caution]) -> list[Stratum]:
     strata = layering.find_strata(profile)
-    untyped = _stretches(profile, np.isnan(profile.ic) & ~np.isnan(profile.log_net))
+    untyped = profile.stretches(np.isnan(profile.ic) & ~np.isnan(profile.log_net))
     if untyped or any(stratum.kind == "soil" for stratum in strata):
         changes = ", ".join(f"{stratum.top:g}" for stratum in strata[1:])
-        raise ValueError(
+        finding = (
             f"There is no sleeve friction (fs) {untyped or 'in a part of the range'}, so sand "
-            f"cannot be told from clay. Give the layers from a borehole log, as {_LAYERS}."
-            + (f" The cone resistance changes at {changes} m." if changes else "")
-        )
+            "cannot be told from clay."
+        ) + f" The cone resistance changes at {changes} m." * bool(changes)
+        advice = f"Give the layers from a borehole log, as {_LAYERS}."
+        raise ValueError(Caution(finding, UNSAFE, advice, "layers"))
     given_up = ~np.isnan(profile.log_net)
     given_up[np.concatenate([stratum.cells for stratum in strata])] = False
-    if where := _stretches(profile, given_up):
-        cautions.append(
+    if where := profile.stretches(given_up):
+        finding = (
             f"To keep to {layering.MOST_LAYERS} layers, the ground {where} is counted as the "
-            "weaker layer beside it, which is on the safe side. Give layers= to keep more."
+            "weaker layer beside it, which is on the safe side."
         )
+        cautions.append(Caution(finding, NOTE, "Give layers= to keep more.", "layers"))
     return strata
 
 
@@ -211,7 +219,7 @@ def _given(
     layers: Sequence[tuple[float, float, str] | Layer],
     profile: Weakest,
     logs: Sequence[Log],
-    cautions: list[str],
+    cautions: list[Caution],
 ) -> list[Stratum]:
     """The user's layers, cut to the range, with a caution wherever the readings disagree."""
     if not isinstance(layers, Sequence) or not 1 <= len(layers) <= MAX_GIVEN_LAYERS:
@@ -240,77 +248,6 @@ def _given(
             raise ValueError(f"The layer from {top:g} to {reached:g} m has no readings; widen it.")
         strata.append(Stratum(top, reached, kind, cells))
         cautions += screening.contradiction(logs, top, reached, kind)
-        if weak := _weakest_part(profile, cells):
-            cautions.append(
-                f"Your layer from {top:g} to {reached:g} m holds far weaker ground {weak}, which "
-                "its statistics average away. Make that a layer of its own."
-            )
     if reached < end - 1e-6:
         raise ValueError(f"The layers end at {reached:g} m; carry them down to {end:g} m.")
     return strata
-
-
-def _weakest_part(profile: Weakest, cells: np.ndarray) -> str | None:
-    own = np.full(profile.log_net.size, np.nan)
-    own[cells] = profile.log_net[cells]
-    parts = layering.find_strata(Weakest(profile.edges, own, profile.ic))
-    levels = [np.median(own[part.cells]) for part in parts]
-    weak = parts[int(np.argmin(levels))].cells
-    if np.nanmedian(own) - min(levels) < math.log(2):
-        return None
-    return f"from {profile.edges[weak[0]]:.3g} to {profile.edges[weak[-1] + 1]:.3g} m"
-
-
-def _of_soundings(
-    logs: Sequence[Log], top: float, bottom: float, gamma: float | None
-) -> Iterator[str]:
-    inside = {log: log.usable & (log.depth >= top) & (log.depth <= bottom) for log in logs}
-    if absent := [log.sounding for log in logs if not inside[log].any()]:
-        yield f"{_names(absent)} has no readings from {top:g} to {bottom:g} m, and is left out."
-    used = [log.sounding for log in logs if inside[log].any()]
-    if bare := [s for s in used if s.fs is None]:
-        if gamma is None:
-            yield (
-                f"With no sleeve friction, {_names(bare)} is given a unit weight of "
-                f"{behaviour.UNIT_WEIGHT:g} kN/m³. Give gamma= if you know better."
-            )
-        if len(bare) < len(used):
-            yield f"{_names(bare)} cannot show the soil's type. Where far weaker, clay is taken."
-    if unstated := [s for s in used if s.u2 is not None and s.area_ratio is None]:
-        yield (
-            f"{_names(unstated)} states no area ratio, so qt is corrected with the usual "
-            f"{behaviour.AREA_RATIO:g}. That matters in soft clay; give the sounding its own."
-        )
-    organic = [
-        f"from {log.depth[start]:.3g} to {log.depth[end - 1]:.3g} m in {log.sounding.name!r}"
-        for log in logs
-        for start, end in layering.runs(inside[log] & (log.friction_ratio > PEAT) & (log.qt < SOFT))
-        if log.depth[end - 1] - log.depth[start] > layering.LENS
-    ]
-    if organic:
-        yield (
-            f"The ground may be peat or organic clay, as {organic[0]}. Such ground creeps, and "
-            "will settle far more than is computed here."
-        )
-    for log in logs:
-        within = (log.depth > max(top, log.depth[np.argmax(log.usable)])) & (log.depth < bottom)
-        if (nothing := within & (log.qt - log.total_stress < behaviour.LEAST_NET)).any():
-            yield (
-                f"{log.sounding.name!r} reads no more than the weight of the ground at "
-                f"{nothing.sum()} depth(s), first at {log.depth[nothing][0]:.3g} m. Readings of "
-                "zero are left out; check for a void, very soft ground or a drifting zero."
-            )
-
-
-def _of_layers(layers: Sequence[Layer]) -> Iterator[str]:
-    silty = (x for x in layers if x.ic and abs(x.ic - behaviour.CLAY_LIKE) < BORDERLINE)
-    if where := ", ".join(f"from {x.top:g} to {x.bottom:g} m" for x in silty):
-        yield (
-            f"The ground {where} is on the border between sand and clay, and may or may not drain "
-            "as it is loaded. Try it as the other kind too, with layers=, and take the wider of "
-            "the two footings."
-        )
-    for layer in layers:
-        if "degrees" in layer.statistics.theta_x_note:
-            yield f"The {layer.statistics.theta_x_note}, so they are not used. Give them in metres."
-            return

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from footrel.checks import Array
-from footrel.soundings import layering
-from footrel.soundings.behaviour import CLAY_LIKE, Log, friction_angle, nearest
+from footrel.soundings import factors, layering
+from footrel.soundings.behaviour import CLAY_LIKE, SOFT, Log, friction_angle, nearest
+from footrel.soundings.factors import DRAINED, POISSON, mean_and_cov, widened
 from footrel.soundings.layering import Stratum, Weakest
 from footrel.soundings.profile import MIN_READINGS, RUN_IN, thinned
 from footrel.soundings.sounding import Sounding
-from footrel.soundings.statistics import Statistics, borrow, fit, widened
+from footrel.soundings.statistics import Statistics, borrow, fit
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Zone
@@ -25,7 +26,7 @@ LEAST_NOISE = 0.2  # of a reading that pins a field, whose few terms cannot foll
 MOST_SCATTER = 1.1  # of ln q, which is a COV of 1.5
 MOST_DOUBT = 0.4  # about ln q; with more, the fit has let θ run to the length of the record
 UNDER = 3.0  # m either side of a footing's centre that carry most of its load
-POISSON = {"sand": 0.3, "clay": 0.49}
+BORDERLINE = 0.1  # of Ic, either side of the line between sand and clay
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +47,11 @@ class Layer:
     statistics: of net cone resistance, as `characterise` gives them.
     theta_borrowed: whether the layer is too thin to give its own vertical θ.
     gamma: total unit weight, kN/m3. ic: the median behaviour type index; None without fs.
+    type_index: the same, but raised where the pore pressure shows undrained soil.
+    mixed: whether the readings leave its kind in doubt. organic: its share of peat.
     su, phi, E: the layer's mean at its middle (kPa, degrees, kPa), as a LogNormal whose scatter is
         the transformation's error and the doubt about the mean. Sand has no su, and clay no phi.
+    M: likewise a clay's constrained modulus (kPa), which gives its final settlement.
     readings: the depths and ln q of each sounding that describe it.
     """
 
@@ -58,6 +62,9 @@ class Layer:
     theta_borrowed: bool
     gamma: float
     ic: float | None
+    type_index: float | None
+    mixed: bool
+    organic: float
     readings: Mapping[Sounding, tuple[Array, Array]]
     stresses: Array  # rows of depth, total and effective vertical stress
     assumptions: Assumptions
@@ -75,6 +82,10 @@ class Layer:
         return self._at_middle("E")
 
     @property
+    def M(self) -> LogNormal | None:
+        return self._at_middle("M") if self.kind == "clay" else None
+
+    @property
     def psi(self) -> float:
         """The dilation angle in degrees."""
         return max(round(self.phi.mean - CRITICAL_PHI), 0) if self.phi else 0
@@ -83,12 +94,20 @@ class Layer:
         return f"Layer({self.kind}, {self.top:g} to {self.bottom:g} m)"
 
     def zone(
-        self, founding: float, bottom: float, near: Mapping[Sounding, float], terms: int, high: bool
+        self,
+        span: tuple[float, float],
+        near: Mapping[Sounding, float],
+        terms: int,
+        high: bool,
+        final: bool,
     ) -> Zone:
-        """The layer down to `bottom`, under a footing at the depth `founding`.
+        """The layer as a zone. `span` is the founding level, and the depth at which the zone ends.
 
-        `high` takes the COV and the vertical θ at the upper ends of their intervals.
+        `high` takes the COV and the vertical θ at the upper ends of their intervals. `final` gives
+        a clay its drained stiffness. It keeps su, as it must carry the load before it can drain.
         """
+        (founding, bottom), drained = span, final and self.kind == "clay"
+        stiffness, nu = ("M", POISSON[DRAINED]) if drained else ("E", POISSON[self.kind])
         found = self.statistics
         correlation, fitted = found.correlation(), _scatter(found.cov.value)
         scatter = _scatter(found.cov.high) if high else fitted
@@ -101,8 +120,10 @@ class Layer:
         likeness = max((float(correlation(abs(x) + UNDER, 0)) for x in near.values()), default=0)
         doubt = found.median.log_error * (1 - likeness / (1 + noise**2))
         strength, fields = "c" if self.kind == "clay" else "phi", {}
-        for name in ("E", strength):
+        for name in (stiffness, strength):
             means, cov = self._means(name, depths, scatter)
+            if name == "M":  # as Young's modulus
+                means = means * (1 + nu) * (1 - 2 * nu) / (1 - nu)
             field = RandomField(
                 LogNormal(mean=1, cov=cov),
                 correlation,
@@ -118,11 +139,11 @@ class Layer:
             fields[name] = field.scaled(self._factor(name, doubt))
         return Zone(
             depth=(self.top - founding, bottom - founding),
-            E=fields["E"],
+            E=fields[stiffness],
             c=fields.get("c", 0),
             phi=fields.get("phi", 0),
             psi=self.psi,
-            nu=POISSON[self.kind],
+            nu=nu,
             gamma=self.gamma,
             cross_correlation={("E", strength): 1},
             material=self.kind,
@@ -133,12 +154,28 @@ class Layer:
         return found.trend(depth) * found.median.value / found.mean.value
 
     def _means(self, name: str, depth: Array, scatter: float) -> tuple[Array, float]:
-        """The mean of phi, or of q for c and E, at each depth; and its COV from point to point."""
-        if name != "phi":
-            return self._median(depth) * math.exp(scatter**2 / 2), math.sqrt(math.expm1(scatter**2))
+        """A property's mean at each depth, before its factor; and its COV from point to point."""
         total, effective = (np.interp(depth, self.stresses[0], row) for row in self.stresses[1:])
-        phi = np.clip(friction_angle(self._median(depth) + total, effective), *PHI_RANGE)
-        return phi, DEGREES_PER_LOG * scatter / float(phi.mean())
+        q = self._median(depth)
+        if name == "phi":
+            phi = np.clip(friction_angle(q + total, effective), *PHI_RANGE)
+            return phi, DEGREES_PER_LOG * scatter / float(phi.mean())
+        if name == "M":
+            q = q * self._modulus_factor(q / np.maximum(effective, 1))
+        return q * math.exp(scatter**2 / 2), math.sqrt(math.expm1(scatter**2))
+
+    def _modulus_factor(self, normalised: Array) -> Array:
+        """M / q: the user's, or else Qt = q / effective stress, up to 14 (Robertson 2009)."""
+        given = self.assumptions.stiffness_factors
+        if DRAINED in given:
+            alpha = np.full(normalised.shape, mean_and_cov(DRAINED, given[DRAINED])[0])
+        else:
+            alpha = np.clip(normalised, *factors.MODULUS_FACTORS)
+            peat = np.minimum(alpha, factors.PEAT_MODULUS_FACTOR)
+            alpha = 1 / (self.organic / peat + (1 - self.organic) / alpha)  # their strains add up
+        # Water carries no shear, so draining cannot raise the shear modulus.
+        shear = mean_and_cov("clay", given["clay"])[0] / (2 + 2 * POISSON["clay"])
+        return np.minimum(alpha, shear * (2 - 2 * POISSON[DRAINED]) / (1 - 2 * POISSON[DRAINED]))
 
     def _factor(self, name: str, doubt: float) -> LogNormal:
         """What turns the field into the property: its error, and the `doubt` about ln q's level."""
@@ -147,6 +184,10 @@ class Layer:
             return widened("cone_factor", assumed.cone_factor, -1, doubt)
         if name == "E":
             return widened("stiffness_factor", assumed.stiffness_factors[self.kind], 1, doubt)
+        if name == "M":
+            given = assumed.stiffness_factors.get(DRAINED, factors.MODULUS_ERROR)
+            unit = LogNormal(mean=1, cov=given.cov) if isinstance(given, LogNormal) else 1
+            return widened(DRAINED, unit, 1, doubt)
         error = math.hypot(assumed.phi_error, DEGREES_PER_LOG * doubt)
         return LogNormal(mean=1, cov=error / self._middle("phi"))
 
@@ -163,6 +204,18 @@ def _scatter(cov: float) -> float:
     return min(math.sqrt(math.log1p(cov**2)), MOST_SCATTER)
 
 
+def weaker_reading(layer: Layer) -> Layer:
+    """A sand that may be a clay, as whichever carries less under a 2 m strip on its top."""
+    if not (layer.mixed and layer.phi):
+        return layer
+    clay, phi = replace(layer, kind="clay"), math.radians(layer.phi.mean)
+    nq = math.exp(math.pi * math.tan(phi)) * math.tan(math.pi / 4 + phi / 2) ** 2
+    (top, bottom), _, (above, below) = layer.stresses
+    weight = max(below - above, 0) / (bottom - top)  # effective, kN/m3
+    drained = (nq - 1) * (above + 1.5 * math.tan(phi) * weight)  # by Brinch Hansen's factors
+    return clay if clay.su and (2 + math.pi) * clay.su.mean < drained else layer
+
+
 def describe(
     stratum: Stratum, profile: Weakest, logs: Sequence[Log], assumptions: Assumptions
 ) -> Layer:
@@ -176,14 +229,20 @@ def describe(
     picks = {log: thinned(log.depth, rows, top, bottom) for log, rows in members.items()}
     readings = {log.sounding: (log.depth[i], log.log_net[i]) for log, i in picks.items()}
     statistics, borrowed = _statistics(readings, top, bottom, assumptions, line.order > 0)
-    depth, total, effective, gamma, ic = (
-        np.concatenate([getattr(log, name)[rows] for log, rows in members.items()])
-        for name in ("depth", "total_stress", "effective_stress", "unit_weight", "ic")
-    )
+
+    def gathered(name: str) -> Array:
+        return np.concatenate([getattr(log, name)[rows] for log, rows in members.items()])
+
+    def median(name: str) -> float | None:
+        return None if np.isnan(gathered(name)).all() else float(np.nanmedian(gathered(name)))
+
+    depth, index = gathered("depth"), median("type_index")
+    # Only pore pressure tells a very loose sand from a sensitive clay: both have little friction.
+    loose = stratum.kind == "sand" and median("bq") is None and np.median(gathered("qt")) < SOFT
     ends = np.array([top, bottom + 1e-9])
     straight = [
-        np.polyval(np.polyfit(depth, each, int(np.ptp(depth) > 0)), ends)
-        for each in (total, effective)
+        np.polyval(np.polyfit(depth, gathered(name), int(np.ptp(depth) > 0)), ends)
+        for name in ("total_stress", "effective_stress")
     ]
     return Layer(
         top=stratum.top,
@@ -191,8 +250,11 @@ def describe(
         kind=stratum.kind,
         statistics=statistics,
         theta_borrowed=borrowed,
-        gamma=round(float(gamma.mean()), 1),
-        ic=None if np.isnan(ic).all() else float(np.nanmedian(ic)),
+        gamma=round(float(gathered("unit_weight").mean()), 1),
+        ic=median("ic"),
+        type_index=index,
+        mixed=index is not None and bool(loose or abs(index - CLAY_LIKE) < BORDERLINE),
+        organic=float(gathered("organic").mean()),
         readings=readings,
         stresses=np.array([ends, *straight]),
         assumptions=assumptions,
@@ -208,7 +270,8 @@ def _members(
         inside = (log.depth > stratum.top - 1e-6) & (log.depth < stratum.bottom - 1e-6)
         inside &= log.usable & np.isin(nearest(profile.depth, log.depth + 1e-5), stratum.cells)
         above = log.log_net - line(log.depth)
-        sand_in_clay = (stratum.kind == "clay") & (log.ic < CLAY_LIKE) & (above > math.log(2))
+        sand_in_clay = (log.type_index < CLAY_LIKE) & (above > math.log(2))
+        sand_in_clay &= stratum.kind == "clay"
         # Near a boundary the cone already feels the stronger layer beyond it.
         at_edge = np.minimum(log.depth - stratum.top, stratum.bottom - log.depth) < RUN_IN
         limit = np.where(at_edge, max(math.log(1.7), 4 * scatter), max(math.log(3), 6 * scatter))

@@ -18,6 +18,7 @@ CELL = 0.05  # m
 THINNEST = 2  # cells; a cone cannot feel a thinner seam
 LENS = 0.3  # m; a thinner layer is kept only if it is weaker than the ground on both sides
 MOST_LAYERS = 8
+GAP = 0.5  # m of ground that is worth a caution
 # Set on the simulated sites of tests/soundings/layered_sites.py.
 INDEPENDENT = 0.6  # m of readings that count as one observation
 QUIET = 0.15  # scatter of ln q or Ic below which a layer counts as no more uniform
@@ -28,7 +29,7 @@ ALIKE = math.log(1.5)  # layers of one kind that differ by less may be pooled
 
 @dataclass(frozen=True, eq=False)
 class Weakest:
-    """ln q and Ic of the weakest sounding in each cell between `edges`; NaN where there is none."""
+    """ln q and the type index of the weakest sounding in each cell between `edges`, or NaN."""
 
     edges: Array
     log_net: Array
@@ -41,6 +42,15 @@ class Weakest:
     def cells(self, top: float, bottom: float) -> np.ndarray:
         """The cells between two depths that have a reading."""
         return np.flatnonzero((self.depth > top) & (self.depth < bottom) & ~np.isnan(self.log_net))
+
+    def level(self, cells: np.ndarray) -> float:
+        """The median ln q of some cells."""
+        return float(np.median(self.log_net[cells]))
+
+    def stretches(self, flags: np.ndarray) -> str:
+        """In words, the stretches of flagged cells that are longer than GAP."""
+        spans = [self.edges[run] for run in runs(flags)]
+        return ", ".join(f"from {a:.3g} to {b:.3g} m" for a, b in spans if b - a > GAP + 1e-6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +74,13 @@ def weakest(logs: Sequence[Log], top: float, bottom: float) -> Weakest:
             rows = np.flatnonzero(log.usable)[nearest(log.depth[log.usable], depth)]
             reach = max(CELL, 0.6 * float(np.median(np.diff(log.depth))))
             close = np.abs(log.depth[rows] - depth) <= reach
-            log_net[i, close], ic[i, close] = log.log_net[rows[close]], log.ic[rows[close]]
+            log_net[i, close] = log.log_net[rows[close]]
+            ic[i, close] = log.type_index[rows[close]]
     typed = np.where(np.isfinite(ic), log_net, np.inf)
     least, index = log_net.min(axis=0), ic[typed.argmin(axis=0), np.arange(depth.size)]
+    # Of soundings that are about as weak, one that shows clay outweighs one that shows sand.
+    clayey = np.where((typed < least + ALIKE) & (ic > CLAY_LIKE), ic, 0).max(axis=0)
+    index = np.where(index > CLAY_LIKE, index, np.maximum(index, clayey))
     # Ground without fs that is far weaker than any of a known type is taken for a clay.
     index = np.where(typed.min(axis=0) > least + math.log(2), np.maximum(index, 3), index)
     least, index = (np.where(np.isfinite(values), values, np.nan) for values in (least, index))
@@ -84,7 +98,7 @@ def find_strata(profile: Weakest) -> list[Stratum]:
     ]
     edges = [profile.edges[0]]
     for upper, lower in zip(parts, parts[1:], strict=False):  # the weaker takes a gap between them
-        upper_is_weaker = _level(profile, upper) < _level(profile, lower)
+        upper_is_weaker = profile.level(upper) < profile.level(lower)
         edges.append(profile.edges[lower[0] if upper_is_weaker else upper[-1] + 1])
     edges.append(profile.edges[-1])
     strata = [
@@ -159,14 +173,10 @@ def runs(flags: np.ndarray) -> list[list[int]]:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
-def _level(profile: Weakest, cells: np.ndarray) -> float:
-    return float(np.median(profile.log_net[cells]))
-
-
 def _thinned(profile: Weakest, strata: list[Stratum]) -> list[Stratum]:
     """Join neighbours, the least loss first, until no lens is left and the layers are few."""
     while len(strata) > 1:
-        levels = [_level(profile, stratum.cells) for stratum in strata]
+        levels = [profile.level(stratum.cells) for stratum in strata]
         choices = []
         for i, (upper, lower) in enumerate(zip(strata, strata[1:], strict=False)):
             strong = upper if levels[i] > levels[i + 1] else lower

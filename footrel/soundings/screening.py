@@ -7,6 +7,7 @@ import numpy as np
 
 from footrel.soundings import layering
 from footrel.soundings.behaviour import Log, log_of, soil_type
+from footrel.soundings.caution import UNSAFE, Caution
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import WATER_WEIGHT
 
@@ -27,7 +28,7 @@ def of_range(soundings: Sequence[Sounding], top: float, bottom: float) -> list[s
     if np.isnan(profile.log_net).all():
         return []
     strata = layering.find_strata(profile)
-    levels = [float(np.median(profile.log_net[stratum.cells])) for stratum in strata]
+    levels = [profile.level(stratum.cells) for stratum in strata]
     cautions = []
     if len({stratum.kind for stratum in strata} - {"soil"}) > 1 or np.ptp(levels) > STEP:
         listed = "; ".join(
@@ -64,31 +65,31 @@ def weaker_below(logs: Sequence[Log], top: float, bottom: float, level: float) -
     )
 
 
-def of_kind(soundings: Sequence[Sounding], top: float, bottom: float, kind: str) -> list[str]:
+def of_kind(soundings: Sequence[Sounding], top: float, bottom: float, kind: str) -> list[Caution]:
     """A caution if the readings contradict the `kind`, "sand" or "clay", that is asked for."""
     return contradiction(_logs(soundings), top, bottom, kind)
 
 
-def contradiction(logs: Sequence[Log], top: float, bottom: float, kind: str) -> list[str]:
+def contradiction(logs: Sequence[Log], top: float, bottom: float, kind: str) -> list[Caution]:
     """As `of_kind`, for soundings that are interpreted already."""
-    inside = [(log, log.usable & (log.depth >= top) & (log.depth <= bottom)) for log in logs]
+    inside = [(log, log.within(top, bottom)) for log in logs]
     qt = np.concatenate([log.qt[rows] for log, rows in inside])
-    ic = np.concatenate([log.ic[rows] for log, rows in inside])
+    ic = np.concatenate([log.type_index[rows] for log, rows in inside])
     if not qt.size:
         return []
     if (found := layering.kind_of(ic)) != "soil":
-        index = float(np.nanmedian(ic))
-        evidence = f"behaves as {soil_type(index)} (Ic = {index:.2f})"
+        evidence = f"behaves as {soil_type(float(np.nanmedian(ic)))}"
     else:
         typical = float(np.median(qt))
         found = "clay" if typical < SAND_AT_LEAST else "sand" if typical > CLAY_AT_MOST else kind
         evidence = f"has the cone resistance of a {found} ({typical / 1e3:.2g} MPa)"
     if found == kind:
         return []
-    return [
+    finding = (
         f"From {top:g} to {bottom:g} m the soil {evidence}, but is taken as {kind}. Its strength "
         f"may be far too high; take it as {found}."
-    ]
+    )
+    return [Caution(finding, UNSAFE, setting="layers")]
 
 
 def of_water(soundings: Sequence[Sounding], top: float, bottom: float) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from footrel.checks import Array, choice, count, finite, non_negative, positive
-from footrel.soundings.characterise import MAX_SOUNDINGS
+from footrel.soundings.inputs import MAX_SOUNDINGS
 from footrel.soundings.likelihood import KINDS
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.correlation import Correlation

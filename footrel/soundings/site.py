@@ -9,19 +9,23 @@ import numpy as np
 
 from footrel.checks import finite, warn
 from footrel.soundings import screening
+from footrel.soundings.factors import (
+    CONE_FACTOR,
+    POISSON,
+    STIFFNESS_FACTORS,
+    UndrainedSoil,
+    widened,
+)
+from footrel.soundings.inputs import checked_near
 from footrel.soundings.profile import log_profile
 from footrel.soundings.sounding import Sounding
-from footrel.soundings.statistics import Statistics, widened
+from footrel.soundings.statistics import Statistics
 from footrel.uncertainty.distributions import LARGEST_COV, Distribution, LogNormal
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Soil
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-CONE_FACTOR = LogNormal(mean=15, cov=0.15)
-CLAY_STIFFNESS_FACTOR = LogNormal(mean=20, cov=0.35)  # Eu = 300 su at Nk = 15
-SAND_STIFFNESS_FACTOR = LogNormal(mean=3.5, cov=0.35)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -68,7 +72,7 @@ class Site(Statistics):
         self,
         *,
         cone_factor: float | LogNormal = CONE_FACTOR,
-        stiffness_factor: float | LogNormal = CLAY_STIFFNESS_FACTOR,
+        stiffness_factor: float | LogNormal = STIFFNESS_FACTORS["clay"],
         near: Mapping[Sounding, float] | None = None,
         terms: int | None = None,
     ) -> Soil:
@@ -79,11 +83,11 @@ class Site(Statistics):
         q = self.resistance(near=near, terms=terms)
         for caution in screening.of_kind(self.soundings, self.top, self.bottom, "clay"):
             warn(caution)
-        return Soil(
+        return UndrainedSoil(
             E=q.scaled(widened("stiffness_factor", stiffness_factor, 1, self.mean.log_error)),
             c=q.scaled(widened("cone_factor", cone_factor, -1, self.mean.log_error)),
             phi=0,
-            nu=0.49,
+            nu=POISSON["clay"],
             gamma=self.gamma,
             cross_correlation={("E", "c"): 1},
         )
@@ -92,7 +96,7 @@ class Site(Statistics):
         self,
         phi: float | Distribution,
         *,
-        stiffness_factor: float | LogNormal = SAND_STIFFNESS_FACTOR,
+        stiffness_factor: float | LogNormal = STIFFNESS_FACTORS["sand"],
         near: Mapping[Sounding, float] | None = None,
         terms: int | None = None,
         water_table: float | None = None,
@@ -103,7 +107,7 @@ class Site(Statistics):
         warning if the soundings show water within reach.
         """
         q = self.resistance(near=near, terms=terms)
-        cautions = screening.of_kind(self.soundings, self.top, self.bottom, "sand")
+        cautions: list[str] = [*screening.of_kind(self.soundings, self.top, self.bottom, "sand")]
         if water_table is None:
             cautions += screening.of_water(self.soundings, self.top, self.bottom)
         for caution in cautions:
@@ -111,7 +115,7 @@ class Site(Statistics):
         dry = water_table is None or water_table == math.inf
         water = None if dry else finite("water_table", water_table) - self.top
         E = q.scaled(widened("stiffness_factor", stiffness_factor, 1, self.mean.log_error))
-        return Soil(E=E, c=0, phi=phi, nu=0.3, gamma=self.gamma, water_table=water)
+        return Soil(E=E, c=0, phi=phi, nu=POISSON["sand"], gamma=self.gamma, water_table=water)
 
     def rows(self) -> list[tuple[str, str]]:
         return [
@@ -133,14 +137,3 @@ class Site(Statistics):
                 (each.name, each.depth[inside], (each.qc - self.gamma * each.depth)[inside])
             )
         return plot_trend(nets, depth, self.trend(depth), np.outer(scatter, self.trend(depth)), ax)
-
-
-def checked_near(near: Mapping[Sounding, float] | None, theta_x: float) -> dict[Sounding, float]:
-    """The soundings to condition on, each with its x in m."""
-    near = {} if near is None else near
-    if not isinstance(near, Mapping) or not all(isinstance(key, Sounding) for key in near):
-        raise TypeError("near must map each Sounding to its x in metres: {sounding: 1.5}.")
-    for sounding, x in near.items():
-        if abs(finite(f"x of {sounding.name!r}", x)) > 3 * theta_x:
-            warn(f"{sounding.name!r}, {x:g} m from the footing, is too far to tell anything.")
-    return {sounding: float(x) for sounding, x in near.items()}

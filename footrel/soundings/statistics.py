@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from footrel.checks import Array, positive
+from footrel.checks import Array
 from footrel.runs.blas import one_blas_thread
 from footrel.soundings import likelihood
 from footrel.soundings.likelihood import DRAWS, KINDS, Draws, Profile
 from footrel.soundings.profile import MIN_READINGS, spacing
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.correlation import Correlation
-from footrel.uncertainty.distributions import LogNormal
 
 MIXED_COV = 0.8  # one layer seldom scatters more
 CLOSEST = 0.05  # m; no two cones stand closer, but degrees within one site do
@@ -116,20 +115,6 @@ class Statistics:
 
 
 _TITLE = "Net cone resistance, with 95% intervals"
-
-
-def widened(name: str, factor: float | LogNormal, power: int, doubt: float) -> LogNormal:
-    """factor ** power, widened by the `doubt` about the level of ln q, which acts alike."""
-    if isinstance(factor, LogNormal):
-        variance = math.log1p((factor.std / factor.mean) ** 2)
-        median = factor.mean * math.exp(-variance / 2)
-    elif isinstance(factor, int | float | np.number):
-        variance, median = 0.0, positive(name, factor)
-    else:
-        raise TypeError(f"{name} = {factor!r}: give a number or a footrel.LogNormal.")
-    variance += doubt**2
-    mean = median**power * math.exp(variance / 2)
-    return LogNormal(mean=mean, std=mean * math.sqrt(math.expm1(variance)))
 
 
 @one_blas_thread()  # its matrices are small, and on a busy machine more threads are far slower

@@ -123,7 +123,7 @@ def test_a_soft_clay_near_the_ground_does_not_pass_for_sand():
 
 def test_without_friction_it_asks_for_the_layers():
     bare = replace(sounding((0, SAND), (3, MUD)), fs=None)
-    with pytest.raises(ValueError, match=r"no sleeve friction.*layers=.*changes at 3 m"):
+    with pytest.raises(ValueError, match=r"no sleeve friction.*changes at 3 m.*layers="):
         interpret(bare)
     given = [(0, 3, "sand"), (3, math.inf, "clay")]
     with pytest.warns(FootrelWarning, match="unit weight of 18"):
@@ -139,7 +139,7 @@ def test_the_users_layers_stand_but_are_checked():
         ground = interpret(cpt, layers=[(0.5, 6, "sand"), (6, 10, "sand")])
     assert outline(ground) == [("sand", 6), ("sand", 10)]
     said = " ".join(str(each.message) for each in seen)
-    assert "far weaker ground from 3 to 3.3 m" in said and "but is taken as sand" in said
+    assert "weaker ground from 3 to 3.3 m" in said and "but is taken as sand" in said
     found = interpret(cpt)
     assert outline(interpret(cpt, layers=found.layers)) == outline(found)
 
@@ -185,9 +185,12 @@ def test_a_sounding_pins_the_soil_to_its_readings(example):
     pinned, free = (
         np.log(sample(example.soil(near), depths)["c"]) for near in ({log.sounding: 0}, None)
     )
-    measured = np.interp(depths + 0.5, log.depth, log.log_net) - math.log(15)
+    measured = np.interp(depths + 0.5, log.depth, log.log_net) - math.log(
+        16.5 / math.hypot(1, 0.33)
+    )
     np.testing.assert_allclose(pinned.mean(axis=0), measured, atol=0.12)
-    assert 0.15 < pinned[:, 1].std() < 0.7 * free[:, 1].std()  # Nkt's own 15% remains
+    cone = math.log(1 + 0.33**2)  # Nkt's own error remains
+    assert 0 < pinned[:, 1].var() - cone < 0.3 * (free[:, 1].var() - cone)
 
 
 def test_high_scatter_keeps_the_median(example):
@@ -229,7 +232,7 @@ def test_bad_input():
         ({"layers": [(0.5, 3, "sand")]}, "carry them down to 10 m"),
         ({"layers": [(0.5, 10, "gravel")]}, "'sand', 'clay'"),
         ({"gamma": 1800}, "about 18"),
-        ({"ground_level": 3}, "no sounding has a level"),
+        ({"ground_level": 3}, "No sounding has a level"),
         ({"water_table": math.nan}, "not finite"),
         ({"stiffness_factors": {"sand": -1}}, "not positive"),
     ]:
@@ -243,13 +246,15 @@ def test_bad_input():
 
 def test_a_uniform_site_is_one_layer():
     beds, places = [Bed(10, 700, 3.5, 0.3, 0.8)], [(0, 0), (30, 0)]
-    counts = [len(interpret(simulate_beds(places, beds, seed=s)).layers) for s in range(5)]
+    with warnings.catch_warnings(action="ignore"):  # chance gives some a soft stretch
+        counts = [len(interpret(simulate_beds(places, beds, seed=s)).layers) for s in range(5)]
     assert counts.count(1) >= 4
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/soundings is absent")
 def test_the_public_crust_on_mud():
-    ground = interpret(fr.read_cpt(PUBLIC / "ALC009.txt"))
+    with pytest.warns(FootrelWarning, match="holds weaker ground from 1.9"):
+        ground = interpret(fr.read_cpt(PUBLIC / "ALC009.txt"))
     crust, mud, *_ = ground.layers
     assert (crust.kind, mud.kind) == ("sand", "clay") and 1.2 < crust.bottom < 1.5
     assert all(10 < layer.su.mean < 30 for layer in ground.layers[1:])
