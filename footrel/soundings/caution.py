@@ -22,3 +22,10 @@ class Caution(str):
         self = super().__new__(cls, f"{finding} {advice}" if advice else finding)
         self.finding, self.consequence, self.setting = finding, consequence, setting
         return self
+
+
+def retold(opening: str, error: ValueError) -> Caution:
+    """An error's message after some opening words, with its advice still apart."""
+    said = next((each for each in error.args if isinstance(each, Caution)), Caution(str(error)))
+    advice = said.removeprefix(said.finding).strip()
+    return Caution(f"{opening}: {said.finding}", said.consequence, advice, said.setting)

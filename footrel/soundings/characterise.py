@@ -24,11 +24,18 @@ def characterise(
 ) -> Site:
     """Describe net cone resistance, qc - gamma x depth, from depth `top` to `bottom` (m).
 
-    It is taken as one layer: lognormal, with a constant COV and a logarithm that follows a
-    straight line with depth. `gamma` is the total unit weight (kN/m³). `assumed_theta_x` (m) is
-    used only if the soundings cannot give the horizontal scale of fluctuation.
+    `soundings` is one Sounding or a list of up to 100. The range is taken as one layer: lognormal,
+    with a constant COV and a logarithm that follows a straight line with depth. `gamma` is the
+    total unit weight (kN/m³). `assumed_theta_x` (m) is used only if the soundings cannot give the
+    horizontal scale of fluctuation.
 
     It warns if the range holds several layers, or lies on weaker ground: `interpret` is for those.
+
+    >>> import footrel as fr
+    >>> rho = fr.Correlation("exponential", theta_x=12, theta_y=0.5)
+    >>> cpts = fr.simulate_cpts([(0, 0), (50, 0)], 10, mean=900, cov=0.2, correlation=rho, seed=2)
+    >>> round(fr.characterise(cpts, top=1, bottom=10).mean.value, -2)
+    900.0
     """
     chosen, top, bottom = checked_inputs(soundings, top, bottom, assumed_theta_x)
     gamma = non_negative("gamma", gamma)

@@ -19,6 +19,7 @@ from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import WATER_WEIGHT
 
 MAX_RANGE, MAX_GIVEN_LAYERS = 100.0, 30  # m, and a count
+UNLIKE_LEVEL = 3.0  # m
 LONGEST_GAP = 1.5  # m below the founding level that may be filled in from beneath
 _LAYERS = 'layers=[(top, bottom, "sand"), (top, bottom, "clay"), ...]'
 
@@ -120,6 +121,9 @@ def _levels(
 ) -> tuple[float | None, dict[Sounding, float]]:
     """The ground level at the footing, and how far below it each sounding's own ground is."""
     known = {s: s.ground_level for s in soundings if s.ground_level is not None}
+    surveyed = [abs(level) for level in known.values() if level]
+    if min(surveyed, default=0) > UNLIKE_LEVEL:  # then a level of just 0 was never entered
+        known = {s: level for s, level in known.items() if level}
     if not known:
         if given is not None:
             finding = f"No sounding has a level to line up with a ground level of {given!r} m."
@@ -129,7 +133,9 @@ def _levels(
     levels = list(known.values())
     level = float(np.median(levels)) if given is None else finite("ground_level", given)
     if unknown := [s for s in soundings if s not in known]:
-        finding = f"With no ground level, {review.names(unknown)} is taken to start at {level:g} m."
+        finding = (
+            f"With no surveyed level, {review.names(unknown)} is taken to start at {level:g} m."
+        )
         cautions.append(Caution(finding))
     if given is None and np.ptp(levels) > 2 * GAP:
         finding = (

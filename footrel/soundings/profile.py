@@ -41,6 +41,9 @@ def log_profile(sounding: Sounding, top: float, bottom: float, gamma: float) -> 
             f"of {weak.size} depths, first at {depth[weak][0]:g} m"
         )
         if weak.mean() > 0.05:
-            raise ValueError(f"{problem}. Check gamma = {gamma:g} kN/m³, or choose another range.")
+            raise ValueError(
+                f"{problem}. The cone's zero may have drifted. Check gamma = {gamma:g} kN/m³, or "
+                "choose another range."
+            )
         warn(f"{problem}. They are left out, which flatters the soil if they are real.")
     return depth[~weak], np.log(net[~weak])

@@ -33,7 +33,14 @@ def simulate_cpts(
     """Simulated soundings at `positions`, a list of (east, north) in m, down to `depth` (m).
 
     Net resistance is lognormal with mean `mean` x exp(`gradient` x depth), in kPa, and is sampled
-    exactly. `noise` is the share of the variance of its logarithm that is measurement error.
+    exactly, with the coefficient of variation `cov` and the `correlation` of its logarithm.
+    `gradient` is per m. `noise` is the share of the variance of that logarithm that is measurement
+    error. `gamma` is the unit weight (kN/m³). The same `seed` gives the same soundings.
+
+    >>> import footrel as fr
+    >>> rho = fr.Correlation("exponential", theta_x=12, theta_y=0.5)
+    >>> fr.simulate_cpts([(0, 0)], depth=5, mean=900, cov=0.3, correlation=rho, seed=1)
+    [Sounding('Simulated 1', 101 readings, 0.00 to 5.00 m)]
     """
     places = np.array(positions, dtype=float)
     if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():

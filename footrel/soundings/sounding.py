@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from footrel.checks import Array, finite
+from footrel.soundings.caution import DOUBT, Caution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,15 +20,19 @@ RANGES = {"fs": (-500.0, 5e3), "u2": (-500.0, 50e3), "area_ratio": (0.3, 1.0)}
 class Sounding:
     """Cone resistance `qc` (kPa) at rising `depth` (m below the ground).
 
-    The rest is None where it is unknown:
+    `name` labels it in tables and plots. The rest is None where it is unknown:
 
-    position: (east, north) in metres on any local grid.
-    fs, u2: sleeve friction and pore pressure behind the cone, kPa; NaN at a depth that lacks one.
-    area_ratio: the a of qt = qc + (1 - a) u2, which is 1 if `qc` is corrected already. It has a
-        value for each depth if the cone was changed on the way.
-    water_table: m below the ground; negative under open water.
-    ground_level: m above any datum that the site's soundings share.
-    file: the name of the file that it was read from.
+    - `position`: (east, north) in metres on any local grid.
+    - `fs`, `u2`: sleeve friction and pore pressure behind the cone, kPa; NaN where one is missing.
+    - `area_ratio`: the a of qt = qc + (1 - a) u2, which is 1 if `qc` is corrected already. It has
+      a value for each depth if the cone was changed on the way.
+    - `water_table`: m below the ground; negative under open water.
+    - `ground_level`: m above any datum that the site's soundings share.
+    - `file`: the name of the file that it was read from.
+
+    >>> import footrel as fr
+    >>> fr.Sounding([0.5, 1.0, 1.5], [1200, 950, 2100], name="A")
+    Sounding('A', 3 readings, 0.50 to 1.50 m)
     """
 
     depth: Array
@@ -109,10 +114,16 @@ def _check(name: str, depth: Array, qc: Array) -> None:
         )
     outside = (qc < QC_RANGE[0]) | (qc > QC_RANGE[1])
     if outside.any():
-        raise ValueError(
+        finding = (
             f"Sounding {name!r} has qc = {qc[outside][0]:g} kPa at {depth[outside][0]:g} m, which "
-            "no cone measures. Check the unit; if it marks a missing reading, pass the number "
-            "as written in the file to read_cpt as void=."
+            "no cone measures. Check the unit and the cone's zero, or it marks a missing reading."
+        )
+        advice = "If so, pass the number as written in the file to read_cpt as void=."
+        raise ValueError(Caution(finding, DOUBT, advice, "void"))
+    if qc.max() < 100 and np.median(qc) <= 0:
+        raise ValueError(
+            f"Sounding {name!r} reads zero or less at {np.mean(qc <= 0):.0%} of its depths: the "
+            "cone recorded no resistance. The test may have been abandoned; use another."
         )
     if qc.max() < 100 and np.median(qc) < 20:
         raise ValueError(

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 
 from footrel.checks import warn
 from footrel.soundings.reading import text
-from footrel.soundings.reading.record import ESSENTIAL, Column, Options, Record, column, position
+from footrel.soundings.reading.record import (
+    ESSENTIAL,
+    UNSURVEYED,
+    Column,
+    Options,
+    Record,
+    column,
+    position,
+)
 
 _GROUP_LINE = re.compile(r'(?im)^[ \t]*"?(?:GROUP"?([,;\t]) *"?|\*\*\??)([A-Z0-9]{4})"?[,;"\t ]*$')
 _AGS3_LINE = re.compile(r'(?m)^[ \t]*("\*\*\??[A-Z]{4}"|\*\*[A-Z]{4})[, \t]*$')
@@ -94,6 +102,7 @@ def _pushes(
                 ground_level=sites.metres(site, f"{places}_GL"),
                 water_table=-abs(sea) if sea else water,
                 area_ratio=text.stated(test.get(f"{tests}_CAR")),
+                predrilled=details.metres(test, f"{tests}_PED"),
             )
         )
     return records
@@ -101,11 +110,11 @@ def _pushes(
 
 def _position(name: str, group: _Group, row: Row, prefix: str) -> tuple[float, float] | None:
     """On the national grid or, failing that, on the local one."""
-    for pair in (("NATE", "NATN"), ("LOCX", "LOCY")):
-        east, north = (group.metres(row, f"{prefix}_{end}") for end in pair)
-        if found := position(name, east, north):
-            return found
-    return None
+    national, local = (
+        position(name, group.metres(row, f"{prefix}_{x}"), group.metres(row, f"{prefix}_{y}"))
+        for x, y in (("NATE", "NATN"), ("LOCX", "LOCY"))
+    )
+    return local or national if national in (None, *UNSURVEYED) else national
 
 
 def _group(content: str, name: str, checked: bool = False) -> _Group:

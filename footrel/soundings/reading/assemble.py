@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from footrel.checks import Array, warn
+from footrel.soundings.caution import NOTE, Caution, retold
 from footrel.soundings.reading import text
-from footrel.soundings.reading.record import Options, Record
+from footrel.soundings.reading.record import UNSURVEYED, Options, Record
 from footrel.soundings.sounding import MAX_DEPTH, QC_RANGE, RANGES, Sounding
+from footrel.uncertainty.soil import WATER_WEIGHT
 
 MAX_STEP_BACK = 0.5  # m; rods spring back a little, a new sounding starts far higher
 FRICTION_RATIOS = (0.03, 30.0)  # %; a median outside is a slip of a thousand, not a soil
@@ -20,6 +22,8 @@ def assemble(records: Sequence[Record], options: Options, file: str) -> list[Sou
     pushes = [(record, _readings(record, options)) for record in records]
     if not any(rows.size for _, rows in pushes):
         raise ValueError("it holds no readings of depth and cone resistance.")
+    if any((rows[:, 1] > 0).any() for _, rows in pushes):  # else Sounding names the cause
+        pushes = [(record, rows if (rows[:, 1] > 0).any() else rows[:0]) for record, rows in pushes]
     for record in (record for record, rows in pushes if not rows.size):
         warn(f"{record.name!r} {record.push} has no readings of cone resistance and is left out.")
     joined: dict[str, dict[str, tuple[list[Record], Array]]] = {
@@ -45,6 +49,10 @@ def _sounding(name: str, parts: Sequence[Record], rows: Array, file: str) -> Sou
         key: next((getattr(part, key) for part in parts if getattr(part, key) is not None), None)
         for key in ("position", "ground_level", "water_table")
     }
+    if facts["position"] in UNSURVEYED:
+        if facts["ground_level"] in (0, -1):
+            facts["ground_level"] = None
+        facts["position"] = None
     if abs(facts["water_table"] or 0) > MAX_DEPTH:
         facts["water_table"] = None
     both = (qc > 0) & (fs > 0)
@@ -94,7 +102,7 @@ def _readings(record: Record, options: Options) -> Array:
         fs = np.where((rf >= 0) & (rf < FRICTION_RATIOS[1]), rf / 100 * qc, np.nan)
     ratio = 1.0 if cone == "qt" else _area_ratio(record, np.where(keep, qc, np.nan), u2)
     rows = np.column_stack([qc, fs, u2, np.full(qc.size, ratio)])[keep]
-    depth, index = np.unique(_downward(depth[keep] * to_m, name).round(6), return_inverse=True)
+    depth, index = np.unique(_downward(depth[keep], to_m, name).round(6), return_inverse=True)
     with np.errstate(invalid="ignore"):  # 0 / 0 keeps a missing reading missing
         means = [
             np.bincount(index, np.nan_to_num(v)) / np.bincount(index, ~np.isnan(v)) for v in rows.T
@@ -102,8 +110,10 @@ def _readings(record: Record, options: Options) -> Array:
     return np.column_stack([depth, *means])
 
 
-def _downward(depth: Array, name: str) -> Array:
-    """Depths as positive numbers, if they are those of one sounding."""
+def _downward(written: Array, to_m: float, name: str) -> Array:
+    """Depths in m as positive numbers, if they are those of one sounding."""
+    depth, spelt = written * to_m, [f"{abs(value):f}" for value in written]
+    as_text = sorted(spelt) in (spelt, spelt[::-1])  # a database puts 10 before 2
     if depth.min() < 0 < depth.max():
         raise ValueError(
             f"the depths of {name!r} run from {depth.min():g} to {depth.max():g} m, like "
@@ -112,7 +122,7 @@ def _downward(depth: Array, name: str) -> Array:
     depth = np.abs(depth)
     steps = np.diff(depth)
     back = -steps if (steps > 0).sum() >= (steps < 0).sum() else steps
-    if (back > MAX_STEP_BACK).any():
+    if (back > MAX_STEP_BACK).any() and not as_text:
         at = int(np.argmax(back > MAX_STEP_BACK))
         raise ValueError(
             f"the depth of {name!r} jumps from {depth[at]:g} to {depth[at + 1]:g} m. Sort "
@@ -127,11 +137,17 @@ def _side_channel(record: Record, key: str, options: Options) -> Array:
     heading, raw = record.columns.get(key, ("", missing))
     if np.isnan(raw).all():
         return missing
+    given, units = getattr(options, f"{key}_unit"), text.STRESSES
+    if (
+        key == "u2"
+        and not (given or text.find_unit(heading, units))
+        and text.find_unit(heading, text.LENGTHS)
+    ):
+        units = {unit: WATER_WEIGHT * m for unit, m in text.LENGTHS.items()}  # a head
     try:
-        unit = f"{key}_unit"
-        values = raw * text.scale(heading, getattr(options, unit), unit, text.STRESSES)
+        values = raw * text.scale(heading, given, f"{key}_unit", units)
     except ValueError as error:
-        warn(f"{key} of {record.name!r} is left out: {error}")
+        warn(retold(f"{key} of {record.name!r} is left out", error))
         return missing
     marked = _looks_void(raw)
     wild = ~marked & (raw != options.void) & ((values < RANGES[key][0]) | (values > RANGES[key][1]))
@@ -153,8 +169,9 @@ def _side_channel(record: Record, key: str, options: Options) -> Array:
 
 def _area_ratio(record: Record, qc: Array, u2: Array) -> float:
     """As stated, or else as the file's own qt = qc + (1 - a) u2 implies; NaN if unknown."""
-    if record.area_ratio is not None and 0.3 <= record.area_ratio <= 1:
-        return record.area_ratio
+    for stated in (record.area_ratio or 0, (record.area_ratio or 0) / 100):  # or a percentage
+        if 0.3 <= stated <= 1:
+            return stated
     heading, qt = record.columns.get("qt", ("", np.full(qc.size, np.nan)))
     unit = text.find_unit(heading, text.STRESSES)
     telling = (u2 > 50) & ~np.isnan(qc + qt)  # at lower pressures, rounding hides the difference
@@ -179,8 +196,9 @@ def _void_resistance(qc: Array, to_kpa: float, name: str) -> np.ndarray:
     spike = marked & ~void & (qc > 3 * np.interp(rows, rows[~marked], qc[~marked]))
     spike &= qc >= 99.9 if to_kpa < 100 else True  # 99 kPa is an ordinary reading near the top
     if spike.any():
-        warn(
+        finding = (
             f"{name!r}: {spike.sum()} reading(s) of qc = {qc[spike][0]:g} stand far above their "
-            f"neighbours and are left out as missing. Pass void={qc[spike][0]:g} to confirm."
+            f"neighbours and are left out as missing."
         )
+        warn(Caution(finding, NOTE, f"Pass void={qc[spike][0]:g} to confirm.", "void"))
     return void | spike

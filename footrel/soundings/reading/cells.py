@@ -19,7 +19,8 @@ MAX_ROWS = 1_048_576  # a spreadsheet's own limit
 Row = tuple[int, Sequence[object]]  # line number and cells
 
 _UNIT = r"[(\[].*?[)\]]"
-_WORD = rf"{_UNIT}|[^\s#]+(?: +{_UNIT})?"  # a unit in brackets belongs to the word before it
+# A unit in brackets belongs to the word before it, and so does the 2 of "Pore 2".
+_WORD = rf"{_UNIT}|(?:(?i:pore|pwp?|u) [123](?![^\s(\[])|[^\s#]+)(?: *{_UNIT})?"
 _PHRASE = r"[^\s#]+(?:(?<![)\]]) \S+)*"  # words one space apart, up to a closing bracket
 _OTHER_ZIPS = {
     "xl/workbook.bin": "a binary workbook (xlsb); save it as xlsx",
@@ -44,7 +45,7 @@ def delimited(content: str, delimiter: str) -> list[Row]:
 
 def spaced(content: str) -> Iterator[list[Row]]:
     """The ways to split a text whose columns are parted by spaces, the surest first."""
-    lines = content.expandtabs().split("\n")
+    lines = content.expandtabs().replace("\xa0", " ").split("\n")
     if aligned := _fixed_width(lines):
         yield aligned
     for heading in (_WORD, _PHRASE):

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from footrel.checks import warn
+from footrel.soundings.caution import NOTE, Caution, retold
 from footrel.soundings.reading import ags, cells, tables, text
 from footrel.soundings.reading.assemble import assemble
 from footrel.soundings.reading.gef import read_gef
@@ -41,15 +42,20 @@ def read_cpt(
     fs_unit: str | None = None,
     u2_unit: str | None = None,
 ) -> Sounding:
-    """The sounding in a GEF, AGS, SGF, BRO or DOV XML, CSV, text, xlsx or xls file.
+    r"""The sounding in a GEF, AGS, SGF, BRO or DOV XML, CSV, text, xlsx or xls file.
 
     The format is told from the content. Missing readings are left out, never filled in, and
     the pushes of a downhole test are joined. Files past 20 MB are refused.
 
-    content: the file's bytes, as from an upload; `path` then only names it.
-    depth_unit, qc_unit, fs_unit, u2_unit: such as "m" and "MPa", for a file that lacks them.
-    decimal: "." or ",", for a table whose numbers can be read either way.
-    void: a number that marks a missing reading, besides the customary -9999 and the like.
+    - `path`: the file.
+    - `content`: the file's bytes, as from an upload; `path` then only names it.
+    - `depth_unit`, `qc_unit`, `fs_unit`, `u2_unit`: such as "m" and "MPa", if the file lacks them.
+    - `decimal`: "." or ",", for a table whose numbers can be read either way.
+    - `void`: a number that marks a missing reading, besides the customary -9999 and the like.
+
+    >>> import footrel as fr
+    >>> fr.read_cpt("a.csv", content=b"Depth (m),qc (MPa)\n0.5,1.25\n0.6,1.4").qc.tolist()
+    [1250.0, 1400.0]
     """
     found = read_cpts(
         path,
@@ -81,7 +87,16 @@ def read_cpts(
     fs_unit: str | None = None,
     u2_unit: str | None = None,
 ) -> list[Sounding]:
-    """Every sounding in a file. The arguments are those of `read_cpt`."""
+    r"""Every sounding in a file, as a list.
+
+    `path`, `content`, `depth_unit`, `qc_unit`, `fs_unit`, `u2_unit`, `decimal` and `void` are as
+    in `read_cpt`.
+
+    >>> import footrel as fr
+    >>> table = b"CPT,Depth (m),qc (MPa)\nA,1,2\nA,2,3\nB,1,4\nB,2,5"
+    >>> [sounding.name for sounding in fr.read_cpts("site.csv", content=table)]
+    ['A', 'B']
+    """
     options = Options(depth_unit, qc_unit, fs_unit, u2_unit, decimal, void)
     if not isinstance(path, str | os.PathLike):
         raise TypeError(
@@ -94,6 +109,8 @@ def read_cpts(
     elif not isinstance(content, bytes | bytearray | memoryview):
         raise TypeError(f"content is a {type(content).__name__}; give the file's bytes.")
     try:
+        if file.name.startswith(("~$", ".~lock.")):
+            raise ValueError("it is the lock file of a workbook that is open, not the workbook.")
         if len(content) > MAX_BYTES:
             raise ValueError(
                 f"it is past the limit of {MAX_BYTES / 1e6:.0f} MB; "
@@ -101,7 +118,7 @@ def read_cpts(
             )
         return assemble(_records(bytes(content), file.stem, options), options, file.name)
     except ValueError as error:
-        raise ValueError(f"Cannot read {file.name}: {error}") from error.__cause__
+        raise ValueError(retold(f"Cannot read {file.name}", error)) from error.__cause__
 
 
 def _records(content: bytes, stem: str, options: Options) -> list[Record]:
@@ -127,8 +144,9 @@ def _records(content: bytes, stem: str, options: Options) -> list[Record]:
         records = tables.read_table(decoded, stem, options)
     doubtful = [r.name for r in records if not r.name.replace(stem, "").isascii()]
     if code_page_assumed and doubtful:
-        warn(
+        finding = (
             f"The name {doubtful[0]!r} was read as Western European text. If it looks wrong, save "
             "the file as UTF-8; the numbers are not affected."
         )
+        warn(Caution(finding, NOTE))
     return records

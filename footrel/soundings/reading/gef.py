@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from footrel.checks import Array, warn
+from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import Column, Options, Record, column, position, vertical
 
@@ -13,7 +14,7 @@ Header = dict[str, list[list[str]]]  # each keyword's lines, split at their comm
 _LENGTH, _QC, _DEPTH, _QT = 1, 2, 11, 13  # GEF's quantity numbers
 _READINGS = {_QC: "qc", _QT: "qt", 3: "fs", 4: "rf", 6: "u2"}
 _TILTS = ((8,), (9, 10), (21, 22))
-_AREA_RATIO, _PREDRILLED, _WATER = 3, 13, 14  # numbers of MEASUREMENTVAR
+_AREA_RATIO, _PREDRILLED, _WATER, _OPEN_WATER = 3, 13, 14, 15  # numbers of MEASUREMENTVAR
 
 
 def read_gef(content: str, stem: str, options: Options) -> list[Record]:
@@ -176,6 +177,8 @@ def _water_table(header: Header, name: str, level: float | None) -> float | None
     """The standard asks for a level, but many files give a depth, of either sign."""
     variable = _variable(header, _WATER)
     value, words = _metres(variable), text.plain(" ".join(variable[1:]))
+    if sea := _metres(_variable(header, _OPEN_WATER)):
+        return -abs(sea)
     if value is None:
         return None
     if re.search(r"\bm?(nap|taw)\b|datum|zid", words):
@@ -183,10 +186,11 @@ def _water_table(header: Header, name: str, level: float | None) -> float | None
     if level is None or re.search(r"maaiveld|\bmv\b|below|depth|diepte|surface", words):
         return abs(value)
     depth, from_level = abs(value), level - value
-    if from_level < (0 if value > 0 else -0.5) or abs(from_level - depth) < 0.05:
+    if abs(from_level - depth) < 0.05:
         return depth
-    warn(
+    finding = (
         f"{name!r} gives its groundwater as {value:g} m, which is {depth:g} m below the ground if "
         f"it is a depth, and {from_level:.2f} m if it is a level. The shallower is taken."
     )
+    warn(Caution(finding, NOTE, setting="water_table"))
     return min(depth, from_level)

@@ -8,9 +8,10 @@ from footrel.soundings.reading import text
 
 # How a heading starts, in lower case and with punctuation as spaces. Better names come first.
 _ALONE = r"(?=( in)?$)"  # a word that means this only if nothing but a unit follows
+_AGS = "(scpt|stcn|cptt)"  # a group of readings, saved as a table
 _DEPTH = (
     r"(corrected |gecorrigeerde |test )?(depth|diepte|tiefe|teufe|profondeur|profundidade?"
-    r"|profondita|dybde|djup|syvyys|g.?ebokosc|hloubka)|scpt dpth|sondiertiefe",
+    rf"|profondita|dybde|djup|syvyys|g.?ebokosc|hloubka|derinlik|melyseg)|{_AGS} dpth|sondiertiefe",
     rf"(penetration( length| depth)?|(test|rod) length){_ALONE}"
     r"|sondeer(traject)?lengte|sondeerdiepte",
     rf"z|(prof|length|lengte|h|d){_ALONE}",
@@ -18,29 +19,38 @@ _DEPTH = (
 _CONE = (
     r"((cone|tip|conus) )?q ?c|(uncorrected )?(cone( tip)?|tip|point|cone end) ?"
     r"(resistance|res|stress|pressure|bearing)"
-    r"|(conus|punt)(weerstand|waarde)|(sondier)?spitzen(druck|widerstand)"
-    r"|resistance (de|en) pointe|resistencia (de|por|en) p[uo]nta|resistenza (alla|di) punta"
-    r"|spets(tryck|motstand)|spi(ss|ds)mo[td]stand|scpt res"
+    r"|(conus|punt|kegel) ?(weerstand|waarde|druk)|(sondier)?(spitzen|kegel)(druck|widerstand)"
+    r"|resist(ance|encia|enz[ae]) (de|del|en|por|al|alla|di|a la|de la) (pointe|p[uo]nta|con[eo])"
+    r"|spets(tryck|motstand)|spi(ss|ds)(mo[td]stand|trykk)|karkivastus|opor (na |pod )?stozk\w+"
+    rf"|odpor na hrotu|{_AGS} res"
 )
 _BARE_CONE = rf"(cone|conus|konus|tip|spitze|punta|pointe|rp)( value)?{_ALONE}"
-_QT = r"q ?t|(corrected|total) (q ?c|(cone|tip)( tip)? resistance)|gecorrigeerde conus\w+|scpt qt"
+_QT = (
+    rf"({_AGS} )?q ?t|(corrected|total) (q ?c|(cone|tip)( tip)? resistance)|gecorrigeerde conus\w+"
+)
+_PORE = (
+    r"(u|pp|pwp?( ?druck)?|(dynamic )?(pore( ?water)?|water(?= ?pres))( ?press(ure)?)?"
+    r"|(porien)?water(spanning|druk)|(poren|wasser|porenwasser)druck|pore?(vands)?try[ck]?k"
+    r"|pressione? (interstitielle|interstiziale|neutra|dei pori)|pres(ion|sao) (de poro|neutra)s?"
+    r"|presion intersticial|poropressao|huokos(veden)?paine|cisnienie porowe)"
+)
 NAMES = {
     "fs": (
-        r"f ?s|(local |unit )?(sleeve|side|skin|local)( friction| resistance| stress)?|scpt fres"
-        r"|(plaatselijke |lokale )?(wrijving|kleef)(sweerstand)?|(lokale )?(mantel)?reibung"
-        r"|frottement( lateral)?|attrito( laterale)?|(mantel|side)?fri[ck][ct]s?j?i?on",
+        r"f ?s|(local |unit )?(sleeve|side|skin|local)( friction| resistance| stress)?"
+        r"|(plaatselijke |lokale )?(mantel)?(wrijving|kleef|reibung)(sweerstand|swiderstand)?"
+        r"|frottement|att?rito|friccion|rozamiento|(resistencia (de|por) )?fuste|tarcie|vaippakitka"
+        rf"|(mantel|side)?fri[ck][ct]?s?j?i?on|{_AGS} fres",
     ),
-    "rf": (r"r ?f|friction ratio|wrijvingsgetal|reibungs(verhaltnis|index)|scpt frr",),
+    "rf": (rf"r ?f|friction ratio|wrijvingsgetal|reibungs(verhaltnis|index)|{_AGS} frr",),
     "u2": (
-        r"([^q].* )?u ?2|scpt pwp2",
-        rf"(u|pwp|(dynamic )?pore( ?water)?( ?pressure)?|waterspanning|poren(wasser)?druck|portryck"
-        rf"|poretrykk|pression interstitielle){_ALONE}",
+        rf"([^q].* )?u ?2|({_AGS} )?{_PORE} ?(u ?)?2",
+        rf"{_PORE}( shoulder)?( u)?{_ALONE}",
     ),
     "name": (
-        r"(sounding|cpt|test|location|loca|borehole|sondering|point)( ?(id|name|no|nr|number))?$",
+        r"(sounding|cpt|test|loca(tion)?|(bore)?hole|sondering|point)( ?(id|name|no|nr|number))?$",
         r"(name|id)$",
     ),
-    "push": (r"(push|stroke)( ?(id|no|nr|number))?$|scpg tesn$",),
+    "push": (r"(push|stroke)( ?(id|no|nr|number))?$|(scpg|cptg) tesn$",),
     "level": (rf"(elev(ation)?|(reduced )?level|rl|niveau|peil|kote|cota|hoogte|hohe|z){_ALONE}",),
 }
 FACTS = {  # of a whole sounding, in a column or in a note
@@ -50,7 +60,11 @@ FACTS = {  # of a whole sounding, in a column or in a note
     r"|gelandehohe|gok",
     "water_table": r"(depth (to|of) )?((ground ?)?water ?(table|level|depth)|ground ?water)"
     r"( depth)?|depth to water|gw[lt]|grondwaterstand|grundwasser(stand|spiegel)?",
-    "area_ratio": r"(cone |net |tip )*area (ratio|factor|quotient)( a)?",
+    "area_ratio": r"(cone |net |tip )*(area|alpha|a) ?(ratio|fa[ck]tor|quotient|value)( a)?|nar"
+    r"|net area|(netto ?)?(oppervlakte ?(quotient|verhouding|factor)|flachenverhaltnis)"
+    r"|areal?(forhold|kvot)|rapport de surfaces?|(^a|alpha)(?= ?[=:]| \d)",
+    "predrilled": r"pre ?(drill|bor|excavat)[a-z]*( (depth|to))?"
+    r"|(voor(ge)?boo?r|vorbohr|forbor)[a-z]*",
 }
 DATUM = (
     r"\bm?(nap|aod|od|msl|asl|a s l|amsl|taw|nhn|u?nn|ngf|ahd|rl|pd|cd|slm|npm|navd\d*|elev(ation)?"
@@ -63,6 +77,10 @@ _DERIVED = (
     r"|area|rate|speed|angle|hydrostatic)\b|[σΔδ]|q ?_?[ct]\)? ?/ ?(pa|p_a|patm|atm|n|fs)\b"
     r"|\b(q_?[ct]|u_?2) ?- ?(u_?\d|s_?v)"
 )
+_PLURALS = ("[snr]", "(e[snr]?|ar)")
+_OTHER_STRESS = (
+    r"\b(u ?[0o]|[sc] ?u|s ?v\w*|q ?\w{1,3}|stress|strength|modulus|overburden|[egm] ?\d*)\b"
+)
 _NOT_A_DEPTH = r"water|drill|final|total|max|hole|casing|voorboor|grondwater"
 
 
@@ -72,17 +90,20 @@ def words(cell: object) -> str:
 
 
 @lru_cache(maxsize=1000)
-def _label(heading: str) -> str:
-    """A heading's words, without its unit."""
+def _labels(heading: str) -> list[str]:
+    """A heading's words without its unit; then the same without each ending of a plural."""
     units = text.STRESSES if text.find_unit(heading, text.STRESSES) else text.LENGTHS
-    return words(text.without_unit(heading, units))
+    label = words(text.without_unit(heading, units))
+    return [label, *(re.sub(rf"(?<=[a-z]{{4}}){end}\b", "", label) for end in _PLURALS)]
 
 
 def find(headings: Sequence[str], names: Sequence[str], but: str = "(?!)") -> list[int]:
     """The columns that bear the best of `names` that any bears, unless they match `but`."""
     for name in names:
         pattern = re.compile(rf"((cpt|sounding) ?\w+ |measured )?({name})\b")
-        found = [i for i, heading in enumerate(headings) if pattern.match(_label(heading))]
+        found = [
+            i for i, heading in enumerate(headings) if any(map(pattern.match, _labels(heading)))
+        ]
         if found := [i for i in found if not _says(headings[i], but)]:
             return found
     return []
@@ -124,7 +145,8 @@ def cones(headings: Sequence[str]) -> dict[str, list[int]]:
 def _plainest(headings: Sequence[str], columns: list[int]) -> list[int]:
     """Beside a plain "qc", a heading with more words is worked out from it, unless they count."""
     rest = {
-        i: re.sub(rf"\b({_CONE}|{_QT}|{_BARE_CONE}|in)\b", "", _label(headings[i])) for i in columns
+        i: re.sub(rf"\b({_CONE}|{_QT}|{_BARE_CONE}|in)\b", "", _labels(headings[i])[0])
+        for i in columns
     }
     if all(map(str.strip, rest.values())):
         return columns
@@ -135,6 +157,18 @@ def side(headings: Sequence[str], key: str) -> list[int]:
     """The columns of "fs", "rf" or "u2"."""
     found = find(headings, NAMES[key], "(?!)" if key == "rf" else f"{_DERIVED}|%")
     return [i for i in found if text.find_unit(headings[i], text.STRESSES)] or found
+
+
+def unknown_pressures(headings: Sequence[str]) -> list[str]:
+    """The headings with a unit of stress that name nothing that is read, or worked out."""
+    known = [*cones(headings).values(), side(headings, "fs"), side(headings, "u2")]
+    return [
+        heading
+        for i, heading in enumerate(headings)
+        if text.find_unit(heading, text.STRESSES)
+        and not any(i in columns for columns in known)
+        and not (_says(heading, _DERIVED) or re.search(_OTHER_STRESS, _labels(heading)[0]))
+    ]
 
 
 def is_header(cells: Sequence[object]) -> bool:
@@ -151,7 +185,7 @@ def noted(notes: Sequence[str], key: str) -> tuple[str, str] | None:
     """The number that a note such as "Water table (m): 1.5" gives, and the words around it."""
     name = FACTS[key] + (r"|(?<!water )elev(ation)?" if key == "ground_level" else "")
     filler = rf"(\W|\b(in|at|m|cm|ft|feet|bgl|below|ground|level|surface|rd)\b|{DATUM})*?"
-    pattern = rf"(?<![a-z])({name})(?P<unit>{filler})(?P<value>-?\d[\d.,]*(?<![.,]))"
+    pattern = rf"(?<![a-z])({name})(?P<unit>{filler})(?P<value>-?\d[\d.,]*(?<![.,])(e\+?\d+)?)"
     for note in notes:
         spaced = re.sub(r"(?<=[a-z])[_-](?=[a-z])", " ", text.plain(note)[:500])
         if key in ("east", "north") and re.search(r"incl|tilt|offset|\d ?x ?\d", spaced):

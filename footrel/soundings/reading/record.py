@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from footrel.checks import Array, choice, finite, warn
+from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
 
 ESSENTIAL = ("depth", "qc")
+UNSURVEYED = ((0, 0), (-1, -1))  # what loggers write for a position that nobody entered
 
 
 @dataclass(frozen=True)
@@ -108,13 +110,12 @@ def vertical(length: Array, depth: Array | None, tilts: Sequence[Sequence[Array 
 def position(
     name: str, east: float | None, north: float | None, in_degrees: bool = False
 ) -> tuple[float, float] | None:
-    """Grid coordinates. Degrees are no use for distances, and (0, 0) stands for unknown."""
-    if east is None or north is None or east == north == 0 or not math.isfinite(east + north):
+    """Grid coordinates. Degrees are no use for distances."""
+    if east is None or north is None or not math.isfinite(east + north):
         return None
-    if in_degrees and max(abs(east), abs(north)) <= 360:
-        warn(
-            f"The position of {name!r}, ({east:g}, {north:g}), is in degrees and is left out. "
-            "Give it in metres with dataclasses.replace(sounding, position=(east, north))."
-        )
+    if in_degrees and (east, north) not in UNSURVEYED and max(abs(east), abs(north)) <= 360:
+        finding = f"The position of {name!r}, ({east:g}, {north:g}), is in degrees and is left out."
+        advice = "Give it in metres with dataclasses.replace(sounding, position=(east, north))."
+        warn(Caution(finding, NOTE, advice))
         return None
     return east, north

@@ -128,11 +128,15 @@ def _dov(test: Element, stem: str) -> Record:
     columns = {key: Column(f"{tag} ({unit})", values(tag)) for key, (tag, unit) in _DOV.items()}
     columns["depth"] = Column("diepte (m)", vertical(length, values("diepte"), [[values("i")]]))
     place = test.find("sondeerpositie")
+    level = _number(test, "aanvangspeil/waarde", "oorspronkelijk_maaiveld/waarde")
+    point = test.findtext(
+        ".//ligging//pos", ""
+    ).split()  # since 2026, the level is its third number
     return Record(
         name,
         columns,
         position=_position(name, test.find("ligging") if place is None else place),
-        ground_level=_number(test, "aanvangspeil/waarde", "oorspronkelijk_maaiveld/waarde"),
+        ground_level=text.stated(point[2]) if level is None and point[2:] else level,
         water_table=_number(test, "grondwaterstand"),
         area_ratio=_number(test, "net_area_ratio"),
         predrilled=_number(test, "diepte_put"),

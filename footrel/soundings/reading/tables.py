@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from footrel.checks import Array, warn
+from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import cells, headings, text
 from footrel.soundings.reading.cells import Row
 from footrel.soundings.reading.record import Column, Options, Record, column, position
@@ -112,6 +113,8 @@ def _is_reading(row: Sequence[object], depths: list[int], qcs: list[int]) -> boo
         return False
     if any(text.is_number(row[i]) for i in depths):
         return True
+    if any(re.fullmatch(r"\d(dp|sf|sci)", text.plain(row[i])) for i in depths):
+        return False  # AGS's row of types
     meant_as_depth = any(re.fullmatch(rf".*\d.*|{_BROKEN}", text.plain(row[i])) for i in depths)
     return meant_as_depth and any(re.match(r"\W*\d", str(row[i])) for i in qcs)
 
@@ -150,6 +153,12 @@ def _records(table: _Table, stem: str, options: Options, usual: str | None) -> I
         groups = {("", ""): list(range(len(table.rows)))}
     qcs = _distinct({j: table.column(j, decimal, True) for j in found[cone]})
     beside = {key: headings.side(names, key) for key in ("fs", "rf", "u2")}
+    lacking = [key for key in ("fs", "u2") if not beside[key]]
+    if lacking and (unknown := headings.unknown_pressures(names)):
+        warn(
+            f"The column {', '.join(map(repr, unknown))} is not understood, and is left out. If it "
+            f"is {' or '.join(lacking)}, head it so."
+        )
     beside["qt"] = found["qt"] if cone == "qc" else []
     for order, (j, qc) in enumerate(qcs.items()):
         i = max((i for i in depths if i < j), default=depths[0]) if len(qcs) > 1 else depths[0]
@@ -219,7 +228,7 @@ def _labels(table: _Table, key: str) -> list[str]:
 def _facts(
     table: _Table, rows: list[int], name: str, depth: Array, to_m: float, decimal: str
 ) -> dict[str, Any]:
-    """Position, ground level, water table and area ratio, from columns or else from the notes."""
+    """What holds for a whole sounding, such as its position, from columns or else the notes."""
 
     def numbers(place: int) -> Array:
         whole = table.cells(place)
@@ -255,10 +264,21 @@ def _facts(
     elif water is not None:
         at_sea = re.search(r"sea ?(bed|floor)|mud ?line|offshore|\bmbs[bf]\b",
                            text.plain(" ".join(table.notes + table.headings)))  # fmt: skip
-        water = -abs(water) if at_sea else abs(water)
+        below = re.search(r"below|bgl", said["water_table"]) or np.nanmedian(depth) < 0
+        if at_sea or "above" in said["water_table"]:
+            water = -abs(water)
+        elif below:
+            water = abs(water)
+        elif water < 0:
+            finding = (
+                f"{name!r} gives its water table as {water:g} m, which is read as open water above "
+                "the ground. If it lies below, take the minus sign away."
+            )
+            warn(Caution(finding, NOTE, setting="water_table"))
     return {
         "position": position(name, values.get("east"), values.get("north")),
         "ground_level": level,
         "water_table": water,
         "area_ratio": values.get("area_ratio"),
+        "predrilled": abs(values.get("predrilled", 0)),
     }

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from footrel.soundings.caution import DOUBT, Caution
+
 FORMATS = "give a GEF, AGS, SGF, BRO or DOV XML, CSV, text, xlsx or xls file."
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}  # to m
 STRESSES = {  # to kPa
@@ -21,6 +23,7 @@ _SPELLINGS = {
     r"(kgf|kp)/cm2": "kg/cm2",
     r"tons?/ft2": "tsf",
 }
+_OF_WATER = r"(of |de )?(h2[o0]|water( column| head)?|head|w\.?[sckg]|c\.?[ea]|vp)\b"  # a head
 _UNIT = re.compile(r"(?:depth|q[ct]|fs)?([a-z]+(?:/(?:[cm]?m|ft)2)?)")
 _POWER = r"(?:10\^?[+-]\d|10\^\d|1(?:[.,]0)?e[+-]?\d+|10+(?:[ ,.]000)*|1(?:[ ,.]000)+|0[.,]0*1)"
 _ORDINARY = re.compile(r" *-?[0-9]+(\.[0-9]*)? *")
@@ -75,6 +78,7 @@ def _around_unit(heading: str, units: Mapping[str, float]) -> tuple[str, str | N
     text = re.sub(r"[×·⋅]", "*", plain(text).replace("**", "^"))
     text = re.sub(r"(?<![a-z])([km]) (?=pa|n ?/)", r"\1", text)  # "k Pa" is not Pa
     text = re.sub(r" ?/ ?", "/", re.sub(r"(?<=[a-z])\^", "", text))
+    text = re.sub(rf"(?<![a-z])([cm]?m|ft|feet|met(?:er|re)s?)[ ._]*{_OF_WATER}", r"\1", text)
     for match in _UNIT.finditer(text):
         word = next((to for said, to in _SPELLINGS.items() if re.fullmatch(said, match[1])), None)
         is_ratio = re.search(r"q_?[ct]/$", text[: match.start(1)]) and match[1] in ("pa", "atm")
@@ -122,10 +126,8 @@ def scale(heading: str, given: str | None, option: str, units: Mapping[str, floa
     multiplier = _multiplier(heading, before, after)
     if unit is None:
         if given is None:
-            raise ValueError(
-                f"{heading!r} states no known unit. Write it in the heading, or pass {option}= "
-                f"with one of {', '.join(units)}."
-            )
+            advice = f"Write it in the heading, or pass {option}= with one of {', '.join(units)}."
+            raise ValueError(Caution(f"{heading!r} states no known unit.", DOUBT, advice, option))
         return units[given]
     if given and not math.isclose(multiplier * units[unit], units[given]):
         raise ValueError(
@@ -162,7 +164,8 @@ def number(cell: object, decimal: str) -> float | None:
 def stated(cell: object) -> float | None:
     """A single number of a file's header, with either decimal mark; None for a void or a flaw."""
     value = number(cell, "," if re.fullmatch(r"[^.,]*,\d+\s*", str(cell)) else ".")
-    return None if value is None or re.fullmatch(r"-?999+(\.9+)?", f"{value:.12g}") else value
+    void = r"-?999+(\.9+)?|-99(\.9+)?|-999\.25|-3276[78]|.*e\+\d+"
+    return None if value is None or re.fullmatch(void, f"{value:.12g}") else value
 
 
 def is_number(cell: object) -> bool:
@@ -180,8 +183,6 @@ def decimal_mark(cells: Iterable[object], usual: str | None) -> str:
         if point != comma:
             doubtful = cell
     if doubtful is not None and usual is None:
-        raise ValueError(
-            f"the mark in {doubtful!r} may set off decimals or thousands; "
-            "pass decimal='.' or decimal=','."
-        )
+        finding = f"the mark in {doubtful!r} may set off decimals or thousands."
+        raise ValueError(Caution(finding, DOUBT, "Pass decimal='.' or decimal=','.", "decimal"))
     return usual or "."
