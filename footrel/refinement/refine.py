@@ -1,5 +1,198 @@
-"""Reserved."""
+"""A probability, corrected for the mesh and for the truncation of its fields."""
+
+import math
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from footrel.checks import Array, count, quietly, warn
+from footrel.errors import ConvergenceError
+from footrel.estimators.design_point.form import FormResult
+from footrel.estimators.design_point.line_sampling import LineSamplingResult, line_sampling
+from footrel.estimators.design_point.sorm import SormResult
+from footrel.estimators.guards import require_limit_state
+from footrel.estimators.result import TYPICAL, Z_95, Probability, Result, reliability_index
+from footrel.models.base import Model, Threshold
+from footrel.refinement.corrections import mesh_correction, truncation_correction
+from footrel.refinement.probes import Probes, Solver, measure, onto_boundary
+from footrel.refinement.refined import Correction, RefinedProbability, hazard
+from footrel.refinement.terms import kept_columns, with_all_terms
+from footrel.runs.progress import Progress
+from footrel.runs.runner import choose_seed
+
+LINES = 24  # that stand in for a result without samples
+ASTRAY = 0.15  # standard deviations by which a result's own failing points may miss failure
+MOST_LOST = 0.1  # of a field's variance, with all its terms, unwarned
 
 
-def refine() -> None:
-    raise NotImplementedError
+def refine(
+    limit_state: Model,
+    result: Result,
+    *,
+    soils: int = 4,
+    seed: int | None = None,
+    workers: Any = None,
+    progress: bool | None = None,
+) -> RefinedProbability:
+    """`result`, corrected for the mesh and for truncation, with an interval that covers both.
+
+    A few soils near failure are solved again on finer meshes, and with the terms that their
+    fields left out. `.errors` of the answer is a table of the three errors.
+
+    - `limit_state`: a limit on a footing's model, such as `settlement.exceeds(0.03)`.
+    - `result`: any estimator's probability for that limit state. FORM, SORM and the response
+      surface have no samples, so 24 lines are sampled first.
+    - `soils`: how many to solve again, from 2 to 32. More narrow the interval, and take longer.
+    - `seed`: for the dropped terms; by default the result's own.
+    - `workers`, `progress`: as for `monte_carlo`.
+
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=20e3, nu=0.45, c=fr.LogNormal(mean=50, cov=0.3), phi=0, gamma=18)
+    >>> fails = fr.LimitAnalysis(fr.Footing(2, 250), clay).below(250)
+    >>> better = fr.refine(fails, fr.line_sampling(fails, lines=4, seed=1), soils=2)
+    >>> round(better.pf, 2), list(better.errors.index)
+    (0.01, ['sampling', 'mesh', 'truncation'])
+    """
+    limit_state, pf = _checked(limit_state, result)
+    model: Any = limit_state.response
+    soils = count("soils", soils, 2, TYPICAL)
+    seed = choose_seed(getattr(result, "seed", None) if seed is None else seed)
+    bar = Progress(progress, "refine", None)
+    sampled = result
+    if not isinstance(sampled, Probability):
+        sampled = line_sampling(
+            limit_state, lines=max(LINES, soils), seed=seed, workers=workers, progress=progress
+        )
+        _checked(limit_state, sampled)
+    beta, (low, high) = sampled.beta, sampled.interval
+    sampling = beta - reliability_index(high), reliability_index(low) - beta
+    mesh = truncation = Correction()
+    solve, trouble = Solver(workers, bar), ""
+
+    # The copies of the model would only repeat its warnings, or warn of meshes that no one chose.
+    with closing(bar), quietly(), np.errstate(invalid="ignore", divide="ignore"):
+        whole = limit_state
+        if any(model.variance_lost.values()):
+            whole = replace(limit_state, response=replace(model, soil=with_all_terms(model.soil)))
+        full: Any = whole.response
+        kept = kept_columns(model.sampler.blocks, full.sampler.blocks, whole.dim)
+        probes = measure(solve, whole, _points(sampled.near_failure, soils, kept))
+        _check_they_fail(probes.g / probes.slope(kept), sampled)
+        solve.unsolved += int(np.isnan(probes.g).sum())
+        probes = onto_boundary(solve, whole, probes[np.isfinite(probes.g)], kept)
+        if model.meshed:
+            own = Probes(probes.u[:, kept], probes.mode, probes.g, probes.gradient[:, kept])
+            mesh, trouble = mesh_correction(solve, limit_state, own, beta)
+        if not kept.all():
+            truncation = truncation_correction(solve, whole, probes, kept, beta + mesh.shift, seed)
+    if not np.isfinite([mesh, truncation]).all():
+        raise ConvergenceError(
+            "None of the soils near failure could be solved again. Raise soils, or run the "
+            "estimator itself on a domain with refinement=2 and fields with more terms."
+        )
+
+    cautions = [trouble, *_other_cautions(solve.unsolved, full.variance_lost)]
+    for caution in filter(None, cautions):
+        warn(caution)
+    refined = beta + mesh.shift + truncation.shift
+    doubts = [(part.below + part.above) / 2 / Z_95 for part in (mesh, truncation)]
+    return RefinedProbability(
+        pf=float(ndtr(-refined)),
+        cov=math.hypot(sampled.cov, hazard(refined) * math.hypot(*doubts)),
+        before=result,
+        corrections={
+            "sampling": Correction(beta - reliability_index(pf), *sampling),
+            "mesh": mesh,
+            "truncation": truncation,
+        },
+        near_failure=sampled.near_failure,
+        estimated=limit_state.event,
+        caution=" ".join(filter(None, [*cautions, _still_true(sampled.caution, model)])),
+        calls=solve.calls + sum(each.calls for each in {result, sampled}),
+        unsolved=sampled.unsolved + solve.unsolved,
+        converged=sampled.converged and not trouble,
+        seed=seed,
+    )
+
+
+def _checked(limit_state: Model, result: Result) -> tuple[Threshold, float]:
+    """The limit state and the result's pf, if they can be refined."""
+    require_limit_state(limit_state)
+    if not isinstance(limit_state, Threshold) or not hasattr(limit_state.response, "sampler"):
+        raise TypeError(
+            "This limit state has no mesh and no random field that footrel can refine; use the "
+            "result as it is, or give a limit on a footing's model, as in settlement.exceeds(0.03)."
+        )
+    if isinstance(result, RefinedProbability):
+        raise ValueError("The result is already refined; to refine again, give its .before.")
+    if not isinstance(result, Probability | FormResult | SormResult):
+        raise TypeError(
+            f"result is a {type(result).__name__}; give an estimator's probability for this one "
+            "limit state, such as fr.line_sampling(limit_state)."
+        )
+    if not 0 < result.pf < 1:
+        raise ValueError(
+            f"pf = {result.pf:g}: the run found no boundary between failure and safety, so there "
+            "is nothing to correct. Take more samples, or use line_sampling."
+        )
+    points = getattr(result, "near_failure", None)
+    dim = len(getattr(result, "form", result).u) if points is None else points.shape[1]  # type: ignore[union-attr]
+    if (result.estimated, dim) != (limit_state.event, limit_state.dim):
+        raise ValueError(
+            f"The result is of '{result.estimated}' in {dim:,} standard normals, but this limit "
+            f"state is '{limit_state.event}' in {limit_state.dim:,}; give the one that made it."
+        )
+    return limit_state, result.pf
+
+
+def _points(near_failure: Array, soils: int, kept: Any) -> Array:
+    """The first few different points, with the dropped terms at 0."""
+    first = np.sort(np.unique(near_failure, axis=0, return_index=True)[1])[:soils]
+    u = np.zeros((len(first), len(kept)))
+    u[:, kept] = near_failure[first]
+    return u
+
+
+def _check_they_fail(distances: Array, result: Probability) -> None:
+    """Refuse a result whose failing points lie elsewhere: it is of another soil or footing."""
+    if not (n := np.isfinite(distances).sum()):
+        raise ConvergenceError(
+            "The result's failing soils slide, fail with no load or cannot be solved, so they do "
+            "not show where failure begins. Raise soils, or use line_sampling."
+        )
+    distance, reach = float(np.nanmedian(distances)), ASTRAY
+    if not isinstance(result, LineSamplingResult):
+        if result.beta < 0:  # some estimators then keep the points that survive
+            return
+        reach += (1 + 6 / math.sqrt(n)) / hazard(result.beta)  # on average, 1 / hazard inside
+    if not -reach < distance < ASTRAY:
+        raise ValueError(
+            f"The result's failing soils lie {abs(distance):.2g} standard deviations from where "
+            "this limit state fails, so it is of another model; give the one that made it."
+        )
+
+
+def _other_cautions(unsolved: int, lost: dict[str, float]) -> list[str]:
+    cautions = [
+        f"With all its terms, the field of {name} still loses {share:.0%} of its variance, and "
+        "the correction leaves that out. A smaller domain loses less."
+        for name, share in lost.items()
+        if share > MOST_LOST
+    ]
+    if unsolved:
+        cautions.append(
+            f"In {unsolved} of its trials, refining could not find where a soil begins to fail. "
+            "The corrections rest on the other soils."
+        )
+    return cautions
+
+
+def _still_true(caution: str, model: Model) -> str:
+    """The caution without its warnings of truncation, which is now corrected."""
+    for message in model.cautions:
+        if message.startswith("Truncation to"):
+            caution = caution.replace(message, "")
+    return caution.strip()

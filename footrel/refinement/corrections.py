@@ -1,0 +1,110 @@
+"""What the mesh and truncation do to beta.
+
+A better model moves the boundary of failure by a distance d that differs from soil to soil. If d
+has the mean m and the variance v over the soils that fail, beta becomes (beta + m) / sqrt(1 + v).
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from footrel.checks import Array
+from footrel.models.base import Threshold
+from footrel.models.limit_analysis import LimitAnalysis
+from footrel.models.settlement import Settlement
+from footrel.refinement.probes import Margins, Probes, Solver, shifts
+from footrel.refinement.refined import Correction
+
+FINEST = (1.4, 2.0)  # the range of the finest mesh's refinement, unless the model's own is finer
+# The elements at which a solve takes about a second.
+LIMIT_ELEMENTS, ELASTOPLASTIC_ELEMENTS = 4_000, 1_300
+# The error goes as the element size to a power in this range. Collapse is held to the low end by
+# the singularity at the footing's edge.
+COLLAPSE_ORDERS, SETTLEMENT_ORDERS = (1.0, 1.7), (1.0, 3.0)
+FAR_BELOW = 20.0  # degrees of phi - psi, past which shear bands thin with the elements
+SLIGHT = 0.05  # a change in beta that needs no caution
+TRUNCATION_DOUBT = 0.8  # of its correction: the mesh blurs the short waves, and some are still lost
+
+
+def mesh_correction(
+    solve: Solver, limit_state: Threshold, probes: Probes, beta: float
+) -> tuple[Correction, str]:
+    """Richardson's extrapolation from three meshes, and why it was not made, if it was not."""
+    model: Any = limit_state.response
+    own, plastic = model.ground_domain.refinement, not isinstance(model, LimitAnalysis)
+    elements = ELASTOPLASTIC_ELEMENTS if plastic else LIMIT_ELEMENTS
+    finest = max(own, round(np.clip(own * math.sqrt(elements / model.elements), *FINEST), 1))
+    coarse, middle, fine = (
+        shifts(solve, Margins.of(limit_state, model.on_mesh(finest / k)), probes) for k in (4, 2, 1)
+    )
+    first, last = middle - coarse, fine - middle
+    step, noise = _mean(last), _noise(limit_state, probes)
+
+    trouble, soil = "", model.sampler.at_mean()
+    growth = math.copysign(1, step) * last - abs(first)
+    if plastic and (gap := np.max(soil["phi"] - soil["psi"])) > FAR_BELOW and abs(step) > SLIGHT:
+        trouble = f"the dilation angle is {gap:.0f}° below the friction angle"
+    elif np.isfinite(growth).any() and _mean(growth) > max(_doubt(growth), noise, SLIGHT):
+        trouble = "each halving of the elements changes the answer more than the last"
+
+    # With the order p, all further halvings add up to the last one over 2^p - 1.
+    orders = SETTLEMENT_ORDERS if isinstance(model, Settlement) else COLLAPSE_ORDERS
+    most, least = (1 / (2**order - 1) for order in orders)
+    rest = 0.0 if trouble else (most + least) / 2
+    limit = fine + rest * last
+    below, above = sorted((step * (most - rest), step * ((0 if trouble else least) - rest)))
+    doubt = math.hypot(_doubt(limit), noise)
+    shift = _shift(beta, _mean(limit), _variance(fine))
+    if trouble:
+        trouble = (
+            f"The mesh does not converge, since {trouble}. Halving the elements last moved β by "
+            f"{step:+.2f}. The probability is that of the finest mesh tried, and its interval "
+            "allows for as much again; the truth may lie beyond it."
+        )
+    return Correction(shift, math.hypot(doubt, below), math.hypot(doubt, above)), trouble
+
+
+def truncation_correction(
+    solve: Solver, whole: Threshold, probes: Probes, kept: Any, beta: float, seed: int
+) -> Correction:
+    """Each probe with random values w of the dropped terms, and with -w.
+
+    Half their sum is the shift. Half their difference is the scatter, which a gradient gives
+    exactly. `whole` is the limit state with all its terms, of which `kept` are the original's.
+    """
+    w = np.random.default_rng([seed, 1]).standard_normal(probes.u.shape) * ~kept
+    twice = probes[np.tile(np.arange(len(w)), 2)]
+    twice = replace(twice, u=twice.u + np.vstack([w, -w]), gradient=twice.gradient * kept)
+    plus, minus = shifts(solve, Margins.of(whole, whole.response), twice).reshape(2, -1)
+    mean, variance = (plus + minus) / 2, ((plus - minus) / 2) ** 2
+    if whole.has_gradient:
+        variance = (probes.slope(~kept) / probes.slope(kept)) ** 2
+    shift = _shift(beta, _mean(mean), _mean(variance))
+    doubt = math.hypot(_doubt(mean - beta * variance / 2), TRUNCATION_DOUBT * shift)
+    return Correction(shift, doubt, doubt)
+
+
+def _shift(beta: float, mean: float, variance: float) -> float:
+    return (beta + mean) / math.sqrt(1 + variance) - beta
+
+
+def _noise(limit_state: Threshold, probes: Probes) -> float:
+    margin = Margins.of(limit_state, limit_state.response).each[0]
+    return margin.noise * margin.scale / float(np.median(probes.slope()))
+
+
+def _mean(values: Array) -> float:
+    return float(np.nanmean(values)) if np.isfinite(values).any() else math.nan
+
+
+def _variance(values: Array) -> float:
+    return float(np.nanvar(values, ddof=1)) if np.isfinite(values).sum() > 1 else 0.0
+
+
+def _doubt(values: Array) -> float:
+    """Student's 95% half-width of their mean. One value alone may be wrong by all of itself."""
+    n = int(np.isfinite(values).sum())
+    return stdtrit(n - 1, 0.975) * math.sqrt(_variance(values) / n) if n > 1 else abs(_mean(values))

@@ -1,0 +1,158 @@
+"""A few soils on the boundary of failure, and how far another model moves that boundary."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from footrel.checks import Array
+from footrel.models.base import Model, Threshold
+from footrel.models.limit_analysis import LimitAnalysis
+from footrel.runs.progress import Progress
+from footrel.runs.runner import SLOW_SECONDS
+from footrel.runs.watch import heed
+from footrel.runs.workers import Pool, Work
+
+# Distances are in standard deviations.
+ON_BOUNDARY = 0.2  # this near, the boundary is taken as flat
+TRUSTED_STEP = 0.6  # a longer shift is not taken from the slope alone, but searched for
+LONGEST_STEP = 2.0
+BRACKET = 0.05  # where bisection stops, if the margin jumps
+DIFFERENCE = 0.4  # the step that gives the slope of a model without a gradient
+MOST_STEPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Margins(Model):
+    """The smooth margins of a limit state, one for each of its ways to fail.
+
+    A row is u, and then the number of the margin to solve.
+    """
+
+    each: Sequence[Model]
+
+    batch_size = 1  # there are few rows, and each is slow
+    releases_gil = True
+
+    @classmethod
+    def of(cls, limit_state: Threshold, response: Model) -> "Margins":
+        """Those of `limit_state`, with `response` in place of its own model."""
+        whole = replace(limit_state, response=response)
+        modes: Sequence[Model] = getattr(whole, "failure_modes", tuple)() or [whole]
+        return cls([mode.smooth_margin() for mode in modes])
+
+    def values(self, row: Array) -> Array:
+        return self.each[int(row[0, -1])].evaluate(row[:, :-1])[:, None]
+
+    def gradients(self, row: Array) -> Array:
+        return np.column_stack(self.each[int(row[0, -1])].evaluate_with_gradient(row[:, :-1]))
+
+
+class Solver:
+    """Solves rows on the workers, and counts them, and the soils whose boundary was not found."""
+
+    def __init__(self, workers: Any, progress: Progress) -> None:
+        self.workers, self.progress = workers, progress
+        self.calls = self.unsolved = 0
+        self._began = time.monotonic()
+
+    def __call__(self, work: Work, margins: Margins, u: Array, mode: Array) -> Array:
+        found: dict[int, Array] = {}
+
+        def deliver(start: int, results: Array) -> None:
+            found.update(enumerate(results, start))
+            self.calls += len(results)
+            self.progress.show(self.calls, time.monotonic() - self._began > SLOW_SECONDS)
+            heed(calls=len(results))
+
+        with Pool(margins, self.workers) as pool:
+            pool.run(work, np.column_stack([u, mode]), [(i, i + 1) for i in range(len(u))], deliver)
+        return np.array([found[row] for row in range(len(u))])
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """Points `u`, each with the `mode` by which it fails, and that margin's value and gradient."""
+
+    u: Array
+    mode: Array
+    g: Array
+    gradient: Array
+
+    def __getitem__(self, rows: Any) -> "Probes":
+        return Probes(self.u[rows], self.mode[rows], self.g[rows], self.gradient[rows])
+
+    def slope(self, columns: Any = slice(None)) -> Array:
+        """The size of each gradient, or of its part in these columns of u."""
+        return np.linalg.norm(self.gradient[:, columns], axis=1)
+
+
+def measure(solve: Solver, limit_state: Threshold, u: Array) -> Probes:
+    """Each row of u, with the margin by which it fails most. g is NaN if none has a slope there."""
+    response: Any = limit_state.response
+    margins = Margins.of(limit_state, response)
+    modes = len(margins.each)
+    u, mode = u.repeat(modes, axis=0), np.tile(np.arange(modes, dtype=float), len(u))
+    if limit_state.has_gradient:
+        table = solve(Margins.gradients, margins, u, mode)
+        g, gradient = table[:, 0], table[:, 1:]
+    else:  # limit analysis of the same soil knows the direction, and one more solve the slope
+        twin = LimitAnalysis(response.footing, response.soil, response.domain)
+        up = _unit(solve(Margins.gradients, Margins.of(limit_state, twin), u, mode)[:, 1:])
+        both = np.vstack([u, u + DIFFERENCE * up])
+        g, safer = solve(Margins.values, margins, both, np.tile(mode, 2)).reshape(2, -1)
+        gradient = up * np.maximum(safer - g, 0)[:, None] / DIFFERENCE
+    distance = g / np.linalg.norm(gradient, axis=1)
+    usable = np.isfinite(distance)
+    worst = np.where(usable, distance, np.inf).reshape(-1, modes).argmin(axis=1)
+    probes = Probes(u, mode, np.where(usable, g, np.nan), gradient)
+    return probes[np.arange(0, len(u), modes) + worst]
+
+
+def onto_boundary(solve: Solver, limit_state: Threshold, probes: Probes, kept: Any) -> Probes:
+    """Newton's method, in the `kept` columns of u. A step to where there is no slope is undone."""
+    probes, active = probes[np.arange(len(probes.g))], np.ones(len(probes.g), dtype=bool)
+    for _ in range(MOST_STEPS):
+        distance = probes.g / probes.slope(kept)
+        rows = np.flatnonzero(active & (abs(distance) > ON_BOUNDARY))
+        if not rows.size:
+            break
+        step = np.clip(distance[rows, None], -LONGEST_STEP, LONGEST_STEP)
+        moved = probes.u[rows] - step * _unit(probes.gradient[rows] * kept)
+        found = measure(solve, limit_state, moved)
+        active[rows] = solved = np.isfinite(found.g)
+        for name, values in vars(found[solved]).items():
+            getattr(probes, name)[rows[solved]] = values
+    return probes
+
+
+def shifts(solve: Solver, margins: Margins, probes: Probes) -> Array:
+    """How much farther each probe is from failing by these margins than by its own, or NaN.
+
+    It is (g_new - g) / |gradient|, in standard deviations, and so a change in beta.
+    """
+    slope, up = probes.slope(), _unit(probes.gradient)
+    n = len(slope)
+    t, safe, failed = np.zeros(n), np.full(n, -math.inf), np.full(n, math.inf)
+    rows = np.arange(n)
+    for _ in range(MOST_STEPS):
+        u = probes.u[rows] - t[rows, None] * up[rows]
+        step = solve(Margins.values, margins, u, probes.mode[rows])[:, 0] / slope[rows]
+        low = safe[rows] = np.where(step > 0, t[rows], safe[rows])
+        high = failed[rows] = np.where(step > 0, failed[rows], t[rows])
+        ahead = t[rows] + np.clip(step, -LONGEST_STEP, LONGEST_STEP)
+        inside = (low <= ahead) & (ahead <= high)
+        t[rows] = np.where(inside | np.isnan(step), ahead, (low + high) / 2)
+        rows = rows[(abs(step) > TRUSTED_STEP) & (high - low > BRACKET)]
+        if not rows.size:
+            break
+    t[rows] = np.nan
+    solve.unsolved += int(np.isnan(t).sum())
+    return t - probes.g / slope
+
+
+def _unit(vectors: Array) -> Array:
+    return np.nan_to_num(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
