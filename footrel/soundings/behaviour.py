@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from footrel.checks import Array
-from footrel.soundings.profile import settled
+from footrel.soundings.readings_used import settled
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import WATER_WEIGHT
 

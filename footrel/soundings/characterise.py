@@ -8,7 +8,7 @@ from footrel.checks import non_negative, warn
 from footrel.soundings import screening
 from footrel.soundings.inputs import checked_inputs
 from footrel.soundings.likelihood import Profile
-from footrel.soundings.profile import MIN_READINGS, log_profile, spacing
+from footrel.soundings.readings_used import MIN_READINGS, log_profile, spacing
 from footrel.soundings.site import Site
 from footrel.soundings.sounding import Sounding
 from footrel.soundings.statistics import MIXED_COV, Statistics, extent, fit

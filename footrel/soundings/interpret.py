@@ -253,7 +253,8 @@ def _given(
         if not (cells := profile.cells(top, reached)).size:
             raise ValueError(f"The layer from {top:g} to {reached:g} m has no readings; widen it.")
         strata.append(Stratum(top, reached, kind, cells))
-        cautions += screening.contradiction(logs, top, reached, kind)
+        if caution := screening.other_kind(logs, top, reached, kind):
+            cautions.append(caution)
     if reached < end - 1e-6:
         raise ValueError(f"The layers end at {reached:g} m; carry them down to {end:g} m.")
     return strata

@@ -11,7 +11,7 @@ from footrel.soundings import factors, layering
 from footrel.soundings.behaviour import CLAY_LIKE, SOFT, Log, friction_angle, nearest
 from footrel.soundings.factors import DRAINED, POISSON, mean_and_cov, widened
 from footrel.soundings.layering import Stratum, Weakest
-from footrel.soundings.profile import MIN_READINGS, RUN_IN, thinned
+from footrel.soundings.readings_used import MIN_READINGS, RUN_IN, thinned
 from footrel.soundings.sounding import Sounding
 from footrel.soundings.statistics import Statistics, borrow, fit
 from footrel.uncertainty.distributions import LogNormal

@@ -17,13 +17,14 @@ WEAKER = ((0.15, 4.0), (0.4, 3.0), (1.5, 2.0))  # a thickness in m, and how many
 SAND_AT_LEAST, CLAY_AT_MOST = 1e3, 5e3  # kPa of qt, for telling them apart without fs
 
 
-def _logs(soundings: Sequence[Sounding]) -> list[Log]:
+def logs_of(soundings: Sequence[Sounding]) -> list[Log]:
+    """Each on its own ground, with water at the surface unless it states another depth."""
     return [log_of(sounding, sounding.water_table or 0) for sounding in soundings]
 
 
 def of_range(soundings: Sequence[Sounding], top: float, bottom: float) -> list[str]:
     """Cautions about taking a range as one layer."""
-    logs = _logs(soundings)
+    logs = logs_of(soundings)
     profile = layering.weakest(logs, top, min(bottom, max(log.depth[-1] for log in logs)))
     if np.isnan(profile.log_net).all():
         return []
@@ -65,18 +66,13 @@ def weaker_below(logs: Sequence[Log], top: float, bottom: float, level: float) -
     )
 
 
-def of_kind(soundings: Sequence[Sounding], top: float, bottom: float, kind: str) -> list[Caution]:
+def other_kind(logs: Sequence[Log], top: float, bottom: float, kind: str) -> Caution | None:
     """A caution if the readings contradict the `kind`, "sand" or "clay", that is asked for."""
-    return contradiction(_logs(soundings), top, bottom, kind)
-
-
-def contradiction(logs: Sequence[Log], top: float, bottom: float, kind: str) -> list[Caution]:
-    """As `of_kind`, for soundings that are interpreted already."""
     inside = [(log, log.within(top, bottom)) for log in logs]
     qt = np.concatenate([log.qt[rows] for log, rows in inside])
     ic = np.concatenate([log.type_index[rows] for log, rows in inside])
     if not qt.size:
-        return []
+        return None
     if (found := layering.kind_of(ic)) != "soil":
         evidence = f"behaves as {soil_type(float(np.nanmedian(ic)))}"
     else:
@@ -84,15 +80,15 @@ def contradiction(logs: Sequence[Log], top: float, bottom: float, kind: str) -> 
         found = "clay" if typical < SAND_AT_LEAST else "sand" if typical > CLAY_AT_MOST else kind
         evidence = f"has the cone resistance of a {found} ({typical / 1e3:.2g} MPa)"
     if found == kind:
-        return []
+        return None
     finding = (
         f"From {top:g} to {bottom:g} m the soil {evidence}, but is taken as {kind}. Its strength "
         f"may be far too high; take it as {found}."
     )
-    return [Caution(finding, UNSAFE, setting="layers")]
+    return Caution(finding, UNSAFE, setting="layers")
 
 
-def of_water(soundings: Sequence[Sounding], top: float, bottom: float) -> list[str]:
+def of_water(soundings: Sequence[Sounding], top: float, bottom: float) -> str | None:
     """A caution if the soundings show water within reach of a sand that is taken as dry."""
     signs = [(s.water_table, f"{s.name!r} states") for s in soundings if s.water_table is not None]
     for each in soundings if not signs else ():
@@ -104,10 +100,10 @@ def of_water(soundings: Sequence[Sounding], top: float, bottom: float) -> list[s
             level = np.median(each.depth[wet] - each.u2[wet] / WATER_WEIGHT)
             signs.append((max(level, 0), f"The pore pressure of {each.name!r} suggests"))
     if not signs or min(signs)[0] > top + REACH:
-        return []
+        return None
     depth, source = min(signs)
-    return [
+    return (
         f"{source} a water table at {depth:.3g} m, within reach of the footing, but this soil is "
         f"dry. Water can halve a sand's capacity: pass water_table={depth:.3g} to sand(), unless "
         "you allow for it yourself with a buoyant unit weight."
-    ]
+    )

@@ -17,7 +17,7 @@ from footrel.soundings.factors import (
     widened,
 )
 from footrel.soundings.inputs import checked_near
-from footrel.soundings.profile import log_profile
+from footrel.soundings.readings_used import log_profile
 from footrel.soundings.sounding import Sounding
 from footrel.soundings.statistics import Statistics
 from footrel.uncertainty.distributions import LARGEST_COV, Distribution, LogNormal
@@ -81,8 +81,7 @@ class Site(Statistics):
         q is `resistance(near=near, terms=terms)`. Each factor holds for the whole site.
         """
         q = self.resistance(near=near, terms=terms)
-        for caution in screening.of_kind(self.soundings, self.top, self.bottom, "clay"):
-            warn(caution)
+        self._warn_unless("clay")
         return UndrainedSoil(
             E=q.scaled(widened("stiffness_factor", stiffness_factor, 1, self.mean.log_error)),
             c=q.scaled(widened("cone_factor", cone_factor, -1, self.mean.log_error)),
@@ -107,15 +106,20 @@ class Site(Statistics):
         warning if the soundings show water within reach.
         """
         q = self.resistance(near=near, terms=terms)
-        cautions: list[str] = [*screening.of_kind(self.soundings, self.top, self.bottom, "sand")]
-        if water_table is None:
-            cautions += screening.of_water(self.soundings, self.top, self.bottom)
-        for caution in cautions:
-            warn(caution)
+        self._warn_unless("sand")
+        if water_table is None and (
+            wet := screening.of_water(self.soundings, self.top, self.bottom)
+        ):
+            warn(wet)
         dry = water_table is None or water_table == math.inf
         water = None if dry else finite("water_table", water_table) - self.top
         E = q.scaled(widened("stiffness_factor", stiffness_factor, 1, self.mean.log_error))
         return Soil(E=E, c=0, phi=phi, nu=POISSON["sand"], gamma=self.gamma, water_table=water)
+
+    def _warn_unless(self, kind: str) -> None:
+        logs = screening.logs_of(self.soundings)
+        if caution := screening.other_kind(logs, self.top, self.bottom, kind):
+            warn(caution)
 
     def rows(self) -> list[tuple[str, str]]:
         return [

@@ -128,5 +128,5 @@ def _check(name: str, depth: Array, qc: Array) -> None:
     if qc.max() < 100 and np.median(qc) < 20:
         raise ValueError(
             f"Sounding {name!r} has a median qc of {np.median(qc):g} kPa, softer than any soil. "
-            "The values look like MPa; check the unit."
+            "The values look like MPa, or the cone was not recording; check the unit."
         )

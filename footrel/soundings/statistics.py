@@ -13,7 +13,7 @@ from footrel.checks import Array
 from footrel.runs.blas import one_blas_thread
 from footrel.soundings import likelihood
 from footrel.soundings.likelihood import DRAWS, KINDS, Draws, Profile
-from footrel.soundings.profile import MIN_READINGS, spacing
+from footrel.soundings.readings_used import MIN_READINGS, spacing
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.correlation import Correlation
 

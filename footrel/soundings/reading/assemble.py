@@ -10,7 +10,6 @@ from footrel.soundings.caution import NOTE, Caution, retold
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import UNSURVEYED, Options, Record
 from footrel.soundings.sounding import MAX_DEPTH, QC_RANGE, RANGES, Sounding
-from footrel.uncertainty.soil import WATER_WEIGHT
 
 MAX_STEP_BACK = 0.5  # m; rods spring back a little, a new sounding starts far higher
 FRICTION_RATIOS = (0.03, 30.0)  # %; a median outside is a slip of a thousand, not a soil
@@ -138,12 +137,8 @@ def _side_channel(record: Record, key: str, options: Options) -> Array:
     if np.isnan(raw).all():
         return missing
     given, units = getattr(options, f"{key}_unit"), text.STRESSES
-    if (
-        key == "u2"
-        and not (given or text.find_unit(heading, units))
-        and text.find_unit(heading, text.LENGTHS)
-    ):
-        units = {unit: WATER_WEIGHT * m for unit, m in text.LENGTHS.items()}  # a head
+    if key == "u2" and not (given or text.find_unit(heading, units)):
+        units = text.HEADS if text.find_unit(heading, text.HEADS) else units
     try:
         values = raw * text.scale(heading, given, f"{key}_unit", units)
     except ValueError as error:

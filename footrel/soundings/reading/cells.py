@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from footrel.soundings.layering import runs
 from footrel.soundings.reading import headings, text
 
 MAX_UNPACKED = 100e6  # bytes in an xlsx file once it is unzipped
@@ -20,7 +21,7 @@ Row = tuple[int, Sequence[object]]  # line number and cells
 
 _UNIT = r"[(\[].*?[)\]]"
 # A unit in brackets belongs to the word before it, and so does the 2 of "Pore 2".
-_WORD = rf"{_UNIT}|(?:(?i:pore|pwp?|u) [123](?![^\s(\[])|[^\s#]+)(?: *{_UNIT})?"
+_WORD = rf"{_UNIT}|(?:(?i:pore|pressure|pwp?|u) [123](?![^\s(\[])|[^\s#]+)(?: *{_UNIT})?"
 _PHRASE = r"[^\s#]+(?:(?<![)\]]) \S+)*"  # words one space apart, up to a closing bracket
 _OTHER_ZIPS = {
     "xl/workbook.bin": "a binary workbook (xlsb); save it as xlsx",
@@ -73,14 +74,14 @@ def _fixed_width(lines: list[str]) -> list[Row] | None:
         ink = np.zeros(max(map(len, lines[start:end])) + 1, dtype=bool)
         for first, last in {m.span() for i in body for m in re.finditer(r"\S+", lines[i])}:
             ink[first:last] = True
-        numbers = _runs(ink)
+        numbers = runs(ink)
         for phrase in re.finditer(_PHRASE, lines[start]):
             over = sum(first < phrase.end() and phrase.start() < last for first, last in numbers)
             for word in re.finditer(_WORD if over > 1 else ".+", phrase[0]):
                 ink[phrase.start() + word.start() : phrase.start() + word.end()] = True
-        columns = _runs(ink)
+        columns = runs(ink)
         for i in (*range(start, body[0]), *body):
-            rows[i] = i + 1, _under(lines[i], columns)
+            rows[i] = i + 1, under(lines[i], columns)
         named = [bool(heading) for heading in rows[start][1]]
         for i in body:
             for has_name, cell in zip(named, rows[i][1], strict=True):
@@ -89,11 +90,7 @@ def _fixed_width(lines: list[str]) -> list[Row] | None:
     return rows if starts else None
 
 
-def _runs(ink: np.ndarray) -> list[list[int]]:
-    return np.flatnonzero(np.diff(ink, prepend=False)).reshape(-1, 2).tolist()
-
-
-def _under(line: str, columns: list[list[int]]) -> list[str]:
+def under(line: str, columns: list[list[int]]) -> list[str]:
     """The words of a line, each in the column that it overlaps most."""
     cells = [""] * len(columns)
     for word in re.finditer(r"\S+", line):

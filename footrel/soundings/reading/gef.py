@@ -7,6 +7,7 @@ import numpy as np
 from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
+from footrel.soundings.reading.cells import under
 from footrel.soundings.reading.record import Column, Options, Record, column, position, vertical
 
 Header = dict[str, list[list[str]]]  # each keyword's lines, split at their commas
@@ -129,18 +130,9 @@ def _rows(header: Header, body: str, first_line: int, width: int) -> list[tuple[
         )
         full = np.setdiff1d(np.arange(len(rows)), short)
         for i in short if full.size else ():
-            rows[i] = rows[i][0], _aligned(scans[i][1], scans[full[np.abs(full - i).argmin()]][1])
+            words = re.finditer(r"\S+", scans[full[np.abs(full - i).argmin()]][1])
+            rows[i] = rows[i][0], under(scans[i][1], [list(word.span()) for word in words])
     return [(number, [*cells, *[""] * width][:width]) for number, cells in rows]
-
-
-def _aligned(scan: str, full: str) -> list[str]:
-    """The cells of a scan with gaps, each under the nearest cell of a `full` one."""
-    middles = np.array([sum(match.span()) for match in re.finditer(r"\S+", full)])
-    cells = [""] * middles.size
-    for match in re.finditer(r"\S+", scan):
-        nearest = np.abs(middles - sum(match.span())).argmin()
-        cells[nearest] = f"{cells[nearest]} {match[0]}".strip()
-    return cells
 
 
 def _depth(data: dict[int, Column], level: float | None) -> Column:

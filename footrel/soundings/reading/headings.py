@@ -44,7 +44,7 @@ NAMES = {
     "rf": (rf"r ?f|friction ratio|wrijvingsgetal|reibungs(verhaltnis|index)|{_AGS} frr",),
     "u2": (
         rf"([^q].* )?u ?2|({_AGS} )?{_PORE} ?(u ?)?2",
-        rf"{_PORE}( shoulder)?( u)?{_ALONE}",
+        rf"({_PORE}( shoulder| head)?( u)?|pressure head){_ALONE}",
     ),
     "name": (
         r"(sounding|cpt|test|loca(tion)?|(bore)?hole|sondering|point)( ?(id|name|no|nr|number))?$",
@@ -92,7 +92,7 @@ def words(cell: object) -> str:
 @lru_cache(maxsize=1000)
 def _labels(heading: str) -> list[str]:
     """A heading's words without its unit; then the same without each ending of a plural."""
-    units = text.STRESSES if text.find_unit(heading, text.STRESSES) else text.LENGTHS
+    units = text.STRESSES if text.find_unit(heading, text.STRESSES) else text.HEADS
     label = words(text.without_unit(heading, units))
     return [label, *(re.sub(rf"(?<=[a-z]{{4}}){end}\b", "", label) for end in _PLURALS)]
 

@@ -7,9 +7,11 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 from footrel.soundings.caution import DOUBT, Caution
+from footrel.uncertainty.soil import WATER_WEIGHT
 
 FORMATS = "give a GEF, AGS, SGF, BRO or DOV XML, CSV, text, xlsx or xls file."
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}  # to m
+HEADS = {unit: WATER_WEIGHT * m for unit, m in (LENGTHS | {"inch": 0.0254}).items()}  # to kPa
 STRESSES = {  # to kPa
     "MPa": 1e3, "kPa": 1.0, "Pa": 1e-3, "MN/m2": 1e3, "kN/m2": 1.0, "N/mm2": 1e3, "bar": 100.0,
     "kg/cm2": 98.0665, "tsf": 95.7605, "ksf": 47.8803, "psi": 6.89476, "psf": 0.0478803,
@@ -78,6 +80,7 @@ def _around_unit(heading: str, units: Mapping[str, float]) -> tuple[str, str | N
     text = re.sub(r"[×·⋅]", "*", plain(text).replace("**", "^"))
     text = re.sub(r"(?<![a-z])([km]) (?=pa|n ?/)", r"\1", text)  # "k Pa" is not Pa
     text = re.sub(r" ?/ ?", "/", re.sub(r"(?<=[a-z])\^", "", text))
+    text = re.sub(rf"(?<![a-z])in(ch|ches)?[ ._]*{_OF_WATER}", "inch", text)
     text = re.sub(rf"(?<![a-z])([cm]?m|ft|feet|met(?:er|re)s?)[ ._]*{_OF_WATER}", r"\1", text)
     for match in _UNIT.finditer(text):
         word = next((to for said, to in _SPELLINGS.items() if re.fullmatch(said, match[1])), None)

@@ -1,6 +1,7 @@
 """Made-up files with the flaws of real ones, and other files with flaws of the same kinds."""
 
 import io
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,6 +53,12 @@ def test_the_right_value(name, rows, channel, median):
     sounding = fr.read_cpt(FILES / name)
     assert sounding.depth.size == rows
     assert np.nanmedian(getattr(sounding, channel)) == pytest.approx(median, rel=1e-3)
+
+
+@pytest.mark.parametrize("heading", ["Pore pressure 2", "Pore\xa02", "U 2"])
+def test_a_digit_in_a_heading_of_fixed_width(heading):
+    text = text_of("fixed_blank.asc").replace("     Pore 2       Tilt", f"  {heading}")
+    assert np.nanmedian(read(re.sub(" +(Deg|0.50)", "", text)).u2) == pytest.approx(12)
 
 
 def test_a_sensitive_clay():
@@ -138,9 +145,10 @@ def test_a_pressure_that_is_not_understood_is_named():
 @pytest.mark.parametrize(
     ("unit", "metres"),
     [("m", 1), ("mH2O", 1), ("m H₂O", 1), ("mWS", 1), ("mwk", 1), ("m of water", 1), ("mCE", 1)]
-    + [("cm H2O", 0.01), ("mmH2O", 0.001), ("ft H2O", 0.3048), ("feet of water", 0.3048)],
+    + [("cm H2O", 0.01), ("mmH2O", 0.001), ("ft H2O", 0.3048), ("feet of water", 0.3048)]
+    + [("in H2O", 0.0254)],
 )
-@pytest.mark.parametrize("name", ["u2", "Pore pressure"])
+@pytest.mark.parametrize("name", ["u2", "Pore pressure", "Pressure head"])
 def test_pore_pressure_as_a_head_of_water(name, unit, metres):
     sounding = read(TABLE.replace("u2 (kPa)", f"{name} ({unit})"))
     assert sounding.u2[1] == pytest.approx(4 * 9.81 * metres)
