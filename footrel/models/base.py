@@ -1,7 +1,7 @@
 """A model maps independent standard normals to a response; a limit makes it a limit state."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -135,6 +135,14 @@ class Model:
         """The `smooth_margin` of a limit on this response, if it has one."""
         return None
 
+    def failure_modes(self) -> Sequence["Model"]:
+        """Limit states of the same u, one for each way to fail. This one fails if any does."""
+        return ()
+
+    def modes_for(self, limit_state: "Threshold") -> Sequence["Model"]:
+        """The `failure_modes` of a limit on this response."""
+        return ()
+
     def _all_rows(self, work: Work, u: ArrayLike, columns: int) -> Array:
         rows = checked_rows(u, self.dim)
         with Pool(self, None) as pool:
@@ -197,6 +205,9 @@ class Threshold(Model):
 
     def smooth_margin(self) -> Model:
         return self.response.margin_for(self) or self
+
+    def failure_modes(self) -> Sequence[Model]:
+        return self.response.modes_for(self)
 
     @property
     def event(self) -> str:

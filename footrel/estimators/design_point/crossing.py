@@ -6,6 +6,8 @@ from footrel.checks import Array
 from footrel.estimators.design_point.margin import Margin
 
 LAST_STEP = 0.02  # a secant step this short is taken on trust: its error is far smaller still
+LAST_NEWTON_STEP = 0.25  # likewise for a step by the line's own slope
+SIMILAR = 1.5  # the most by which that slope may differ from the expected one, for such trust
 BRACKET = 0.002  # where bisection stops, in standard deviations
 MOST_STEPS = 40
 SECANT_STEPS = 6  # after these, every other step bisects
@@ -26,6 +28,7 @@ def cross(
 
     All lines step together, by the secant rule while it stays inside the bracket. `slope` is the
     expected fall of g per unit of t. A solve without an answer counts as a failure.
+    With `margin.newton`, the first step is Newton's, and most lines need no other.
     """
     n = len(feet)
     reach = abs(start) + REACH
@@ -37,7 +40,13 @@ def cross(
         if todo.size == 0:
             break
         now = t[todo]
-        g = margin.values(feet[todo] + np.outer(now, alpha))
+        points = feet[todo] + np.outer(now, alpha)
+        if margin.newton and margin.with_gradient is not None:
+            g, gradients = margin.with_gradient(points)
+            own_fall = -gradients @ alpha
+        else:
+            g, own_fall = margin.values(points), np.zeros(len(todo))
+        newton = (slope / SIMILAR < own_fall) & (own_fall < slope * SIMILAR)
         low = safe[todo] = np.where(g > 0, now, safe[todo])
         high = failed[todo] = np.where(g > 0, failed[todo], now)
 
@@ -48,16 +57,16 @@ def cross(
             # Over a step that is lost in the noise, the expected slope is the better one.
             short = abs(moved) < 10 * margin.error / slope
             fall = np.where(short | (step == 0), slope, -rise / abs(moved))
+            fall = np.where(newton & (step == 0), own_fall, fall)
             secant = now + np.clip(g / fall, -LONGEST_STEP, LONGEST_STEP)
             usable = np.isfinite(g + fall) & (fall > 0) & (low <= secant) & (secant <= high)
             bracketed = np.isfinite(high - low)
-            usable &= (
-                ~bracketed | (step < SECANT_STEPS) | (step % 2 == 0)
-            )  # a slow secant gets bisected
+            usable &= ~bracketed | (step < SECANT_STEPS) | (step % 2 == 0)
             outward = now + np.where(g > 0, 1, -1) * min(0.5 * 2**step, LONGEST_STEP)
             ahead = np.where(usable, secant, np.where(bracketed, (low + high) / 2, outward))
 
-        settled = usable & (abs(ahead - now) < (LAST_STEP if step else BRACKET))
+        trusted = LAST_STEP if step else np.where(newton, LAST_NEWTON_STEP, BRACKET)
+        settled = usable & (abs(ahead - now) < trusted)
         settled &= ~(fall > JUMP * slope)  # a secant across a jump in g looks settled, and is not
         never = ~bracketed & (abs(now) >= reach) & (abs(ahead) >= reach)
         t[todo] = np.where(never, np.copysign(np.inf, now), np.clip(ahead, -reach, reach))

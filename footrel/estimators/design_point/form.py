@@ -1,4 +1,10 @@
-"""The first-order reliability method: pf = Phi(-beta), from the design point."""
+"""The first-order reliability method (Hasofer and Lind, 1974).
+
+The design point u* is the point of g = 0 nearest the origin, and `search.py` has the iteration that
+finds it. Taking the surface as its tangent plane there gives
+
+    beta = |u*|,    pf = Phi(-beta).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,19 +16,22 @@ from scipy.special import ndtr
 
 from footrel.checks import Array, count, flag, warn
 from footrel.errors import ConvergenceError
-from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.scrutiny import Findings, scrutinise, shape_doubts
+from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.search import (
     MAX_ITERATIONS,
+    TOLERANCE,
     Search,
     Tangent,
-    find_design_point,
+    iterate,
 )
+from footrel.estimators.diagnostics.curvature import shape_doubts
+from footrel.estimators.diagnostics.hidden_slopes import NEARER, past_rounding
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
-from footrel.runs.runner import Runner
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,57 +132,68 @@ def form(
             "the .u of an earlier result."
         )
     inputs = {"estimator": "form", "start": first}
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
-        search = find_design_point(Margin.of(run), first, max_iterations)
-        result = result_of(search, run)
+    with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
+        search, *others = modes.searches(first, max_iterations, TOLERANCE)
+        require_converged(search, modes)
+        rivals = Rivals(search.end, [each.end for each in others])
+        doubts, unanswered = list[str](), 0
         if check:
-            with run.exploring():
-                found = scrutinise(Margin.of(run), search, move=start is None)
-                doubts = found.doubts or shape_doubts(found.margin, found.search.end)
-            result = replace(result_with(found, run), caution=caution_of(doubts, INSTEAD))
-    if result.caution:
-        warn(result.caution)
-    return result
+            with modes.checking():
+                search, rivals, doubts = checked(search, rivals, modes, move=start is None)
+                if not doubts + rivals.doubts_if_ignored():
+                    doubts = shape_doubts(search.margin, search.end)
+                unanswered = report_unanswered(modes.each, [search.end], ndtr(-search.end.beta))
+    caution = caution_of(doubts + rivals.doubts_if_ignored(), INSTEAD)
+    if caution:
+        warn(caution)
+    result = form_result(search, modes, rivals.others)
+    return replace(result, caution=caution, unsolved=result.unsolved + unanswered)
 
 
-def result_with(found: Findings, run: Runner) -> FormResult:
-    """The result of a search that has been checked."""
-    result = summarise(found.search, run, found.others)
-    rounding = (found.margin.error - Margin.of(run).error) / found.search.end.slope
-    return replace(result, beta_error=result.beta_error + rounding)
+def checked(
+    search: Search, known: Rivals, modes: FailureModes, move: bool = True
+) -> tuple[Search, Rivals, list[str]]:
+    """Mend a slope that rounding hid, and look for other design points; `move` to a nearer one."""
+    search, doubts = past_rounding(search)
+    margin = search.margin
+    others = Rivals.find(margin, search.end, modes).others
+    if move and others and abs(others[0].beta) < abs(search.end.beta) - NEARER:
+        nearer, others = others[0], sorted([*others[1:], search.end], key=lambda t: abs(t.beta))
+        polished = iterate(margin, nearer, MAX_ITERATIONS)
+        if polished.trouble:
+            doubts.append("the design point is at a corner or a jump of g, so beta is only rough")
+        path = [nearer] if polished.trouble else polished.path
+        search = Search(margin, [*search.path, *path], "")
+    return search, Rivals(search.end, others + known.notable), doubts
 
 
-def result_of(search: Search, run: Runner) -> FormResult:
-    """The result of a search that converged; ConvergenceError for one that did not."""
-    result = summarise(search, run)
+def require_converged(search: Search, modes: FailureModes) -> None:
+    """Raise if the search stopped short, and warn if it met solves that gave no answer."""
     if search.trouble:
         raise ConvergenceError(
             f"FORM did not find a design point: {search.trouble}. It stopped at "
             f"{np.linalg.norm(search.end.u):.3g} standard deviations, where g = "
             f"{search.end.g:.3g}. Try another start, response_surface for a noisy g, or "
             "subset_simulation.",
-            result,
+            form_result(search, modes),
         )
-    if run.unsolved:
+    if modes.run.unsolved:
         warn(
-            f"{run.unsolved} of {run.calls} model calls gave no answer (NaN). The search went "
-            "round them, but a nearer design point may lie among them."
+            f"{modes.run.unsolved} of {modes.run.calls} model calls gave no answer (NaN). The "
+            "search went round them, but a nearer design point may lie among them."
         )
-    return result
 
 
-def summarise(search: Search, run: Runner, others: Sequence[Tangent] = ()) -> FormResult:
+def form_result(search: Search, modes: FailureModes, others: Sequence[Tangent] = ()) -> FormResult:
     """The last iterate of a search as a result, converged or not."""
     end = search.end
-    noise = Margin.of(run).error / end.slope
+    noise = search.margin.error / end.slope
     return FormResult(
-        **read_design_point(run.model, end, others),
+        **read_design_point(modes.limit_state, end, others),
         beta_error=noise + abs(end.gap) + abs(end.beta - float(end.landing @ end.alpha)),
         iterations=len(search.path) - 1,
-        calls=run.calls,
-        unsolved=run.unsolved,
+        calls=modes.run.calls,
+        unsolved=modes.run.unsolved,
         converged=not search.trouble,
     )
 
@@ -182,7 +202,7 @@ def read_design_point(
     model: Model, tangent: Tangent, others: Sequence[Tangent] = ()
 ) -> dict[str, Any]:
     """The fields of a FormResult that follow from the tangent at the design point."""
-    u = tangent.landing if abs(tangent.gap) < 1 else tangent.u
+    u = tangent.best_point
     values = {name: float(x[0]) for name, x in model.physical(u[None]).items()}
 
     # alpha in terms of the variables' own normal scores, which may be correlated. Ranking by

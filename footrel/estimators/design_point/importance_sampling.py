@@ -1,34 +1,37 @@
-"""Importance sampling: standard normals moved to the design point, and weighted back."""
+"""Importance sampling: standard normals moved to the design point, and weighted back.
+
+With samples u from a density h in place of the standard normal phi,
+
+    pf = E[1(g(u) <= 0) phi(u) / h(u)].
+"""
 
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, ndtr
 
 from footrel.checks import Array, count, flag
-from footrel.estimators.design_point.aim import (
+from footrel.estimators.design_point.failure_modes import FailureModes
+from footrel.estimators.design_point.margin import Margin
+from footrel.estimators.design_point.search import Tangent, across
+from footrel.estimators.design_point.starting_points import (
     INSTEAD,
     MOST_NUMBERS,
-    AimedResult,
-    aim,
-    aim_doubts,
-    delivered,
-    notable_rivals,
-    scarcity_doubts,
-    standard_error,
+    GuidedProbability,
+    starting_points,
+    warn_or_raise,
 )
-from footrel.estimators.design_point.bend import Spread, bend_of
-from footrel.estimators.design_point.form import summarise
-from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.rivals import across
-from footrel.estimators.design_point.search import Tangent
+from footrel.estimators.diagnostics.curvature import Spread, inward_curvature
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.sampling_error import scarcity_doubts, standard_error
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
-from footrel.runs.runner import Runner, choose_seed
+from footrel.runs.runner import choose_seed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +41,7 @@ ENOUGH = 100  # samples, to tell that from chance
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ImportanceSamplingResult(AimedResult):
+class ImportanceSamplingResult(GuidedProbability):
     """`shares` holds each sample's contribution; `pf` is their mean."""
 
     shares: Array
@@ -87,27 +90,34 @@ def importance_sampling(
     seed = choose_seed(seed, checkpoint)
     rng = np.random.default_rng(seed)
     inputs = {"estimator": "importance_sampling", "n": n, "seed": seed}
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
-        search, margin = aim(run, rng), Margin.of(run)
-        design = summarise(search, run)
+    with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
+        start = starting_points(modes, rng)
+        designs = [search.end for search in start.searches]
         # When the median fails, it is survival that is rare, and that the weights suit.
-        survival = design.beta < 0
-        z = rng.standard_normal((n, limit_state.dim))
-        u, clouds = design.u + z, [_Cloud(design.u, None, n)]
-        rare = (run(u) > 0) == survival
-        adrift = n >= ENOUGH and rare.mean() > ADRIFT
-        unseen, doubts = 0.0, list[str]()
+        survival = start.form.beta < 0
+        searches = start.searches[:1] if survival else start.searches
+        clouds = [_Cloud(s.end.best_point, None, max(n // len(searches), 2)) for s in searches]
+        drawn = [cloud.draw(rng) for cloud in clouds]
+        outcomes = [(modes.whole.values(points) > 0) == survival for points in drawn]
+        adrift = len(drawn[0]) >= ENOUGH and outcomes[0].mean() > ADRIFT
+        left_out, doubts, unanswered = start.left_out, list[str](), 0
         if check:
-            sideways = across(z[:2], design.alpha)
-            with run.exploring():
-                rivals, unseen, doubts = notable_rivals(margin, search.end, sideways, u[rare])
-                more = _more_clouds(margin, search.end, rivals, u[rare], n)
-            for cloud in more:
-                points = cloud.draw(rng)
-                u, rare = np.vstack([u, points]), np.r_[rare, (run(points) > 0) == survival]
-            clouds += more
+            with modes.checking():
+                for i, search in enumerate(searches):
+                    margin, design, beyond = search.margin, search.end, drawn[i][outcomes[i]]
+                    if survival and not adrift:
+                        margin, design = margin.negated(), design.negated()
+                    sideways = across(drawn[i][:2] - clouds[i].centre, design.alpha)
+                    rivals = Rivals.find_after_sampling(modes, margin, design, sideways, beyond)
+                    left_out += rivals.left_out
+                    doubts += rivals.doubts_if_sampled(survival)
+                    if design.beta >= 0:
+                        clouds += _more_clouds(margin, design, rivals.notable, beyond, clouds[i].n)
+                for cloud in clouds[len(drawn) :]:
+                    drawn.append(cloud.draw(rng))
+                    outcomes.append((modes.whole.values(drawn[-1]) > 0) == survival)
+                unanswered = report_unanswered([modes.whole], designs, ndtr(-start.form.beta))
+    u, rare = np.vstack(drawn), np.concatenate(outcomes)
 
     # Each sample is weighted as one of the mixture of all the clouds.
     mixture = logsumexp([cloud.log_ratio(u) + math.log(cloud.n / len(u)) for cloud in clouds], 0)
@@ -115,24 +125,24 @@ def importance_sampling(
     near_failure = typical(u, weights)
     if len(clouds) > 1:
         weights = rng.permutation(weights)  # so that their running mean is an estimate throughout
-    doubts += aim_doubts(search) + scarcity_doubts(weights, "samples")
+    doubts += start.doubts + scarcity_doubts(weights, "samples")
     if adrift:
         doubts.append("the boundary of failure is too curved for the samples to straddle it")
     shares = 1 - weights if survival else weights
     pf = float(np.clip(shares.mean(), 0, 1))
     result = ImportanceSamplingResult(
         pf=pf,
-        cov=math.hypot(standard_error(weights), unseen) / pf if pf else math.inf,
+        cov=math.hypot(standard_error(weights), left_out) / pf if pf else math.inf,
         shares=shares,
         near_failure=near_failure,
-        form=design,
+        form=start.form,
         caution=caution_of(doubts, INSTEAD),
-        calls=run.calls,
-        unsolved=run.unsolved,
+        calls=modes.run.calls,
+        unsolved=modes.run.unsolved + unanswered,
         converged=bool(0 < weights.mean() < 1 and not (survival and adrift)),
         seed=seed,
     )
-    delivered(result)
+    warn_or_raise(result, modes.run.unsolved)
     return result
 
 
@@ -161,10 +171,10 @@ def _more_clouds(
     for design in (first, *rivals) if len(rare) else ():
         heights = rare @ design.alpha
         worst = rare[np.argmin(heights)] if design is first else design.landing + first.alpha
-        if (bend := bend_of(margin, design, worst)).sharp:
+        if (curved := inward_curvature(margin, design, worst)).sharp:
             weights = np.exp(-design.beta * (heights - heights.min())) * (design is first)
             # These weights understate the growth, so widen by as much as costs little anyway.
-            least = min(bend.growth.min(), 1 / math.sqrt(len(design.u)))
-            spread = Spread.fitted(bend, design.alpha, across(rare, design.alpha), weights, least)
+            least = min(curved.growth.min(), 1 / math.sqrt(len(design.u)))
+            spread = Spread.fitted(curved, design.alpha, across(rare, design.alpha), weights, least)
             clouds.append(_Cloud(design.landing, spread, 0))
     return [cloud._replace(n=max(n // len(clouds), 2)) for cloud in clouds]

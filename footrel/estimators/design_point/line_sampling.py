@@ -1,54 +1,54 @@
-"""Line sampling: random lines parallel to alpha, each giving the probability Phi(-crossing)."""
+"""Line sampling (Koutsourelakis, Pradlwarter and Schuëller, 2004).
+
+Split u into t along alpha, the normal at the design point, and a foot z across it. The line
+u = z + t alpha fails once t passes its crossing c(z), and t is standard normal. So
+
+    pf = E[Phi(-c(z))],
+
+which is estimated by the mean over a few random feet. `lines.py` draws them.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import ndtr
 
-from footrel.checks import Array, count, flag
-from footrel.estimators.design_point.aim import (
+from footrel.checks import Array, count, flag, positive
+from footrel.estimators.design_point.failure_modes import FailureModes
+from footrel.estimators.design_point.lines import ROUND, Bundle, Lines
+from footrel.estimators.design_point.starting_points import (
     INSTEAD,
     MOST_NUMBERS,
-    AimedResult,
-    aim,
-    aim_doubts,
-    delivered,
-    effective_count,
-    notable_rivals,
-    scarcity_doubts,
-    standard_error,
+    GuidedProbability,
+    starting_points,
+    warn_or_raise,
 )
-from footrel.estimators.design_point.bend import Spread, bend_of
-from footrel.estimators.design_point.crossing import cross
-from footrel.estimators.design_point.form import summarise
-from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.rivals import across
-from footrel.estimators.design_point.scrutiny import ends_doubts
-from footrel.estimators.design_point.search import Tangent
+from footrel.estimators.diagnostics.curvature import ends_doubts
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.sampling_error import scarcity_doubts
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
-from footrel.runs.runner import Runner, choose_seed
+from footrel.runs.runner import choose_seed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PILOT_LINES = 8  # these go first, and show the others where to start
-LEAST_LINES = 8  # for another design point
-ROOT_ERROR = 1e-3  # of pf: what `cross` may leave, and all the error that there is on a plane
-UNEVEN = 0.7  # effective lines over lines: 0.95 on the footing, 0.5 on "concave, 30 variables"
+LEAST = 16  # lines before a target may stop the run: fewer can agree by chance
 FARTHER = [0.15, 0.003]  # shares of pf past the points at which failure is checked to go on
 TURNING = 0.1  # the share of lines on which g may rise; near collapse, a solver's does on a few
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class LineSamplingResult(AimedResult):
-    """`crossings` holds the distance along alpha at which each of the first `lines` meets g = 0.
+class LineSamplingResult(GuidedProbability):
+    """`crossings` holds the distance along alpha at which each line meets g = 0.
 
-    It is +inf for a line that never fails, and -inf for one that always does.
+    They are the lines at the first design point, before any that a check adds. A crossing
+    is +inf for a line that never fails, and -inf for one that always does.
     """
 
     crossings: Array
@@ -89,6 +89,7 @@ def line_sampling(
     workers: Any = None,
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
+    target_cov: float | None = None,
 ) -> LineSamplingResult:
     """The probability that g <= 0, from `lines` lines along the normal at the design point.
 
@@ -103,100 +104,65 @@ def line_sampling(
     check = flag("check", check)
     seed = choose_seed(seed, checkpoint)
     rng = np.random.default_rng(seed)
-    inputs = {"estimator": "line_sampling", "lines": lines, "seed": seed}
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
-        search, margin = aim(run, rng), Margin.of(run)
-        design = summarise(search, run)
-        bundles = [_Bundle(margin, search.end, rng)]
-        crossings = bundles[0].draw(lines, float(design.u @ design.alpha))
-        unseen, doubts = 0.0, list[str]()
+    inputs: dict[str, object] = {"estimator": "line_sampling", "lines": lines, "seed": seed}
+    if target_cov is not None:
+        if (target_cov := positive("target_cov", target_cov)) >= 1:
+            raise ValueError(f"target_cov = {target_cov:g}: give a fraction, such as 0.1 for 10%.")
+        inputs["target_cov"] = target_cov
+    with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
+        start = starting_points(modes, rng)
+        sample = Lines(rng, start.left_out)
+        chances = ndtr([-search.end.beta for search in start.searches]) + 1e-300
+        for search, part in zip(start.searches, chances / chances.sum(), strict=True):
+            design, first = search.end, round(part * (min(lines, LEAST) if target_cov else lines))
+            guess = float(design.best_point @ design.alpha)
+            bundle = Bundle(search.margin, design, design.beta, guess)
+            sample.add(bundle, max(first, min(lines, ROUND)))
+        sample.draw_until(target_cov, lines)
+        crossings, doubts, unanswered = sample.bundles[0].crossings, start.doubts, 0
         if check:
-            with run.exploring():
-                rivals, unseen, doubts = notable_rivals(
-                    margin, search.end, bundles[0].feet, bundles[0].landings()
-                )
-                doubts += ends_doubts(margin, search.end, FARTHER[: 1 if margin.dear else 2])
-            for rival in rivals:
-                bundles.append(_Bundle(margin, rival, rng))
-                bundles[-1].draw(max(lines // len(rivals), LEAST_LINES), rival.beta)
-            for bundle in bundles:
-                bundle.follow_bend(run)
+            with modes.checking():
+                doubts = _check(sample, modes, 0 if target_cov else lines) + doubts
+                sample.draw_until(target_cov, lines)
+                designs = [search.end for search in start.searches]
+                unanswered = report_unanswered(modes.each, designs, sample.estimate()[0])
 
-    parts = [bundle.shares([other.design for other in bundles]) for bundle in bundles]
-    pf = min(sum(float(shares.mean()) for shares in parts), 1.0)
-    errors = [standard_error(s, b.least_scatter) for s, b in zip(parts, bundles, strict=True)]
-    error = math.hypot(*errors, unseen, ROOT_ERROR * min(pf, 1 - pf))
-    doubts += aim_doubts(search) + scarcity_doubts(max(parts, key=np.mean), "lines")
+    (pf, error), shares, bundles = sample.estimate(), sample.shares(), sample.bundles
+    doubts += scarcity_doubts(max(shares, key=np.mean), "lines")
     if bundles[0].turned.sum() > max(TURNING * len(bundles[0].turned), 1):
         doubts.append("worse inputs do not always bring failure nearer, as this method assumes")
-    met = [(s / len(s))[np.isfinite(b.crossings)] for s, b in zip(parts, bundles, strict=True)]
+    met = [(s / len(s))[np.isfinite(b.crossings)] for s, b in zip(shares, bundles, strict=True)]
     result = LineSamplingResult(
         pf=pf,
         cov=error / pf if pf else math.inf,
         crossings=crossings,
         near_failure=typical(np.vstack([b.landings() for b in bundles]), np.concatenate(met)),
-        form=design,
+        form=start.form,
         caution=caution_of(doubts, INSTEAD),
-        calls=run.calls,
-        unsolved=run.unsolved,
+        calls=modes.run.calls,
+        unsolved=modes.run.unsolved + unanswered,
         converged=pf > 0,
         seed=seed,
     )
-    delivered(result)
+    warn_or_raise(result, modes.run.unsolved)
     return result
 
 
-class _Bundle:
-    """The lines that run along the normal at one design point."""
-
-    def __init__(self, margin: Margin, design: Tangent, rng: np.random.Generator) -> None:
-        self.margin, self.design, self.rng = margin, design, rng
-        self.least_scatter = 0.0
-
-    def draw(self, lines: int, start: float) -> Array:
-        """Draw the first lines, and return their crossings."""
-        alpha, slope = self.design.alpha, self.design.slope
-        self.feet = across(self.rng.standard_normal((lines, len(alpha))), alpha)
-        pilot = cross(self.margin, self.feet[:PILOT_LINES], alpha, start, slope)
-        if np.isfinite(pilot[0]).any():
-            start = float(np.median(pilot[0][np.isfinite(pilot[0])]))
-        rest = cross(self.margin, self.feet[PILOT_LINES:], alpha, start, slope)
-        self.crossings, self.turned = (np.concatenate(p) for p in zip(pilot, rest, strict=True))
-        self.weights = np.ones(lines)
-        return self.crossings
-
-    def landings(self) -> Array:
-        """The points at which lines meet g = 0."""
-        met = np.isfinite(self.crossings)
-        return self.feet[met] + np.outer(self.crossings[met], self.design.alpha)
-
-    def follow_bend(self, run: Runner) -> None:
-        """If rare lines would give much of the estimate, draw as many again, spread more widely."""
-        alpha, landings = self.design.alpha, self.landings()
-        if not len(landings):
-            return
-        with run.exploring():
-            bend = bend_of(self.margin, self.design, landings[np.argmin(landings @ alpha)])
-        shares = ndtr(-self.crossings)
-        uneven = effective_count(shares) < UNEVEN * len(shares)  # as from many slight bends
-        if not (bend.sharp or (uneven and bend.growth.min() > 0)):
-            self.least_scatter = bend.scatter
-            return
-        spread = Spread.fitted(bend, alpha, self.feet, shares)
-        feet = spread.applied(across(self.rng.standard_normal(self.feet.shape), alpha))
-        crossings, _ = cross(self.margin, feet, alpha, self.design.beta, self.design.slope)
-        self.feet = np.vstack([self.feet, feet])
-        self.crossings = np.concatenate([self.crossings, crossings])
-        # Half the feet are standard normal and half are spread, so all are of that mixture.
-        self.weights = 2 * expit(-spread.log_ratio(self.feet))
-
-    def shares(self, designs: list[Tangent]) -> Array:
-        """Each line's part of pf. It counts only where no other design point's normal is nearer."""
-        alpha, starts = self.design.alpha, self.crossings
-        for other in designs:
-            if other is not self.design:
-                border = self.feet @ other.alpha / max(1 - float(alpha @ other.alpha), 1e-9)
-                starts = np.maximum(starts, border)
-        return self.weights * ndtr(-starts)
+def _check(sample: Lines, modes: FailureModes, lines: int) -> list[str]:
+    """Add the bundles and the lines that the first ones miss, and return the doubts."""
+    [first, *more], doubts = sample.bundles, []
+    if not more and first.design.beta < 0 and sample.estimate()[0] > 0.5:
+        first.negate()  # it is the rare outcome whose rare lines matter
+        sample.survival = True
+    for bundle in (first, *more):
+        margin, design = bundle.margin, bundle.design
+        rivals = Rivals.find_after_sampling(modes, margin, design, bundle.feet, bundle.landings())
+        doubts += rivals.doubts_if_sampled(sample.survival)
+        doubts += ends_doubts(margin, design, FARTHER[: 1 if margin.dear else 2])
+        sample.left_out += rivals.left_out
+        for rival in rivals.notable if design.beta >= 0 else ():
+            size = max(lines // len(rivals.notable), ROUND)
+            sample.add(Bundle(margin, rival, bundle.offset, rival.beta), size)
+    for bundle in sample.bundles:
+        bundle.follow_curvature(sample.rng)
+    return doubts

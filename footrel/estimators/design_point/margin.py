@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from footrel.checks import Array
+from footrel.models.base import Model
 from footrel.runs.runner import Runner
 
 SMOOTH_STEP = 1e-6  # in standard deviations, for a function without noise
 WIDE_ANGLE = 0.02  # radians by which a gradient from wide differences is allowed to be off
 MOST_DIFFERENCES = 20_000  # variables: the points of one gradient then take 3.2 GB
+LEAST_NOISE = 1e-10  # of g's size: below this, the fine differences serve
+
+
+def scattered(dim: int) -> Array:
+    """A vector with no symmetry, and the same every time."""
+    return np.cos(1 + np.arange(dim) ** 2)
 
 
 @dataclass(frozen=True)
@@ -20,7 +27,8 @@ class Margin:
 
     `values` maps (n, dim) to (n,), and `with_gradient` returns the gradients too. `noise` is the
     solver's relative error and `error` the same in the units of g. `dear` says that a call is a
-    solve, which checks must be sparing of.
+    solve, which checks must be sparing of. `mode` numbers the way to fail. `newton` lets a line use
+    the gradient that comes with each solve. `unanswered` collects the points at which g was NaN.
     """
 
     values: Callable[[Array], Array]
@@ -28,19 +36,64 @@ class Margin:
     noise: float = 0.0
     error: float = 0.0
     dear: bool = False
+    mode: int = 0
+    newton: bool = False
+    unanswered: list[Array] = field(default_factory=list)
 
     @classmethod
-    def of(cls, run: Runner) -> "Margin":
-        """The limit state of a runner."""
-        model = run.model
+    def of(cls, run: Runner, part: Model | None = None, mode: int = 0) -> "Margin":
+        """The limit state of a runner; or the `part` that `mode`, as the last of u, picks."""
+        model, unanswered = part or run.model, list[Array]()
         if model.dim > MOST_DIFFERENCES and not model.has_gradient:
             raise ValueError(
                 f"dim = {model.dim:,} is too many for a model without a gradient (at most "
                 f"{MOST_DIFFERENCES:,}): each step would take as many calls. Use "
                 "subset_simulation, or give the model evaluate_with_gradient."
             )
-        own = run.with_gradient if model.has_gradient else None
-        return cls(run, own, model.noise, model.noise * model.scale, model.noise > 0)
+
+        def rows(u: Array) -> Array:
+            return u if part is None else np.column_stack([u, np.full(len(u), mode)])
+
+        def values(u: Array) -> Array:
+            g = run(rows(u))
+            unanswered.extend(u[np.isnan(g)])
+            return g
+
+        def with_gradient(u: Array) -> tuple[Array, Array]:
+            g, gradient = run.with_gradient(rows(u))
+            unanswered.extend(u[np.isnan(g)])
+            return g, gradient[:, : model.dim]
+
+        own, error = with_gradient if model.has_gradient else None, model.noise * model.scale
+        return cls(values, own, model.noise, error, model.noise > 0, mode, unanswered=unanswered)
+
+    def negated(self) -> "Margin":
+        """The margin that is 0 or less where this one survives. NaN and 0 stay failures."""
+
+        def opposite(g: Array) -> Array:
+            return np.where(np.isnan(g), np.inf, math.ulp(0) - g)
+
+        def with_gradient(u: Array) -> tuple[Array, Array]:
+            g, gradient = self.with_gradient(u)  # type: ignore[misc]
+            return opposite(g), -gradient
+
+        own = with_gradient if self.with_gradient else None
+        return replace(self, values=lambda u: opposite(self.values(u)), with_gradient=own)
+
+    def with_measured_noise(self, u: Array) -> "Margin | None":
+        """The same function with the noise that it shows near u; None if it is smooth.
+
+        The noise is the scatter of g about a polynomial, along a line too short for g to curve.
+        """
+        t, direction = np.cos(np.arange(1, 15)), scattered(len(u)) / math.sqrt(len(u))
+        for length in (0.05, 1.0):  # standard deviations; the longer if g has very few digits
+            g = self.values(u + np.outer(0.37 + length * t, direction))
+            if np.isfinite(g).all() and len(set(g)) >= 4:
+                error = 3 * float(np.std(g - np.polyval(np.polyfit(t, g, 5), t)))
+                noise = error / max(abs(g).max(), np.ptp(g) / length)
+                noisier = noise > LEAST_NOISE and error > self.error
+                return replace(self, noise=noise, error=error) if noisier else None
+        return None
 
     @property
     def step(self) -> float:

@@ -18,9 +18,10 @@ from footrel.estimators.design_point.form import (
     score_directions,
 )
 from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.rivals import other_design_points
-from footrel.estimators.design_point.scrutiny import rival_doubts, shape_doubts
 from footrel.estimators.design_point.search import LONGEST_STEP, Tangent, find_design_point
+from footrel.estimators.diagnostics.curvature import shape_doubts
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of
 from footrel.models.base import Model
@@ -148,12 +149,13 @@ def _checked(result: ResponseSurfaceResult, end: Tangent, run: Runner) -> Respon
     if not margin.noise:
         margin = margin.widened(CHECK_STEP, end.gradient)
     with run.exploring():
-        others = other_design_points(margin, end)
-        doubts = rival_doubts(end, others) or shape_doubts(margin, end)
+        rivals = Rivals.find(margin, end)
+        doubts = rivals.doubts_if_ignored() or shape_doubts(margin, end)
+        unanswered = report_unanswered([margin], [end], result.pf)
     if caution := caution_of(doubts, INSTEAD):
         warn(caution)
-    found = read_design_point(run.model, end, others)
-    return replace(result, **found, calls=run.calls, caution=caution)
+    found = read_design_point(run.model, end, rivals.others)
+    return replace(result, **found, calls=run.calls, unsolved=unanswered, caution=caution)
 
 
 def _is_named(model: Model) -> bool:

@@ -1,8 +1,14 @@
 """The search for the design point: the point of g = 0 nearest the origin of standard space.
 
-It is the Hasofer-Lind-Rackwitz-Fiessler iteration with a line search on a merit function. The
-step along the surface is scaled by a secant estimate of the curvature, which stops the zigzag
-that the plain iteration makes on a curved surface.
+It is the iteration of Hasofer and Lind (1974) and Rackwitz and Fiessler (1978). With
+alpha = -grad g / |grad g|, the next point is the design point of the tangent plane:
+
+    u_next = (alpha . u + g / |grad g|) alpha = u + gap alpha - sideways
+
+`gap` = g / |grad g| is the distance to that plane, and `sideways` the part of u across alpha. Both
+are 0 at the design point. `_advance` adds two safeguards. It halves the step until the merit
+|u|^2 / 2 + c |g| falls (Zhang and Der Kiureghian, 1995). And it divides `sideways` by a secant
+estimate of 1 + beta * curvature, which stops the plain iteration's zigzag on a curved surface.
 """
 
 import math
@@ -13,7 +19,7 @@ import numpy as np
 
 from footrel.checks import Array
 from footrel.errors import ConvergenceError
-from footrel.estimators.design_point.margin import Margin
+from footrel.estimators.design_point.margin import Margin, scattered
 
 TOLERANCE = 1e-5  # on the distance from the surface; ten times this on the angle, in radians
 ROUGH = 0.02  # a tolerance for a design point that only aims a sampler, or is only reported
@@ -32,6 +38,16 @@ STIFFNESS = 0.2, 100  # its range; the tests' parabolas have 0.1 to 91
 
 def norm(vector: Array) -> float:
     return float(np.linalg.norm(vector))
+
+
+def across(vectors: Array, alpha: Array) -> Array:
+    """The part of each row that is at right angles to alpha."""
+    return vectors - np.outer(vectors @ alpha, alpha)
+
+
+def reach(beta: float) -> float:
+    """The distance past which a design point adds under 0.1% to the probability of one at beta."""
+    return max(abs(beta) + 2, math.sqrt(beta**2 + 14))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +87,20 @@ class Tangent:
         """The distance of the landing point: negative if the origin is on the failing side."""
         return math.copysign(norm(self.landing), self.landing @ self.alpha) + 0.0
 
+    @property
+    def best_point(self) -> Array:
+        """The landing, unless it is too far off to trust."""
+        return self.landing if abs(self.gap) < 1 else self.u
+
+    def negated(self) -> "Tangent":
+        return Tangent(self.u, -self.g, -self.gradient)
+
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The iterates, and why the search stopped short ("" if it converged)."""
+    """The iterates on a margin, and why the search stopped short ("" if it converged)."""
 
+    margin: Margin
     path: list[Tangent]
     trouble: str
 
@@ -94,9 +119,7 @@ def find_design_point(
 
     If g is flat, infinite or kinked at `start`, fixed points around it are tried in turn.
     """
-    offset = RESTART * np.cos(
-        1 + np.arange(len(start)) ** 2
-    )  # no symmetry, and the same every time
+    offset = RESTART * scattered(len(start))
     search, seen = None, []
     for u in (start + size * offset for size in (0, 1, -1, 2, -2)):
         g, gradient = margin.at(u)
@@ -109,14 +132,13 @@ def find_design_point(
         listed = ", ".join(f"{g:.3g}" for g in seen)
         raise ConvergenceError(
             "The search for the design point cannot start: g is flat, infinite or unsolved at the "
-            f"first point and at four around it (g = {listed}). Check the inputs, and that g does "
-            "not round them, or use "
+            f"first point and at four around it (g = {listed}). Check the inputs, or use "
             "subset_simulation or monte_carlo, which need no gradient."
         )
     if not start.any() and _overshot(search, seen[0]):
         search = find_design_point(margin, search.end.u / 10, max_iterations, tolerance)
         if _overshot(search, seen[0]):
-            return Search(search.path, "it passed through g = 0 and ended on the far side")
+            return Search(margin, search.path, "it passed through g = 0 and ended on the far side")
     return search
 
 
@@ -141,17 +163,19 @@ def iterate(
     path = [here]
     while not _has_arrived(margin, here, tolerance):
         if give_up(here):
-            return Search(path, "it was given up")
+            return Search(margin, path, "it was given up")
         if len(path) > max_iterations:
-            return Search(path, f"it was still moving after {max_iterations} iterations")
+            return Search(margin, path, f"it was still moving after {max_iterations} iterations")
         if norm(here.u) > FARTHEST:
-            return Search(path, f"g does not reach 0 within {FARTHEST:g} standard deviations")
+            return Search(
+                margin, path, f"g does not reach 0 within {FARTHEST:g} standard deviations"
+            )
         there = _advance(margin, here, stiffness)
         if there is None:
-            return Search(path, "it stuck at a corner, a jump or a floor of g")
+            return Search(margin, path, "it stuck at a corner, a jump or a floor of g")
         stiffness = _stiffness(here, there)
         path.append(here := there)
-    return Search(path, "")
+    return Search(margin, path, "")
 
 
 def _has_arrived(margin: Margin, here: Tangent, tolerance: float) -> bool:

@@ -10,15 +10,23 @@ from scipy.special import log_ndtr, logsumexp, ndtr
 
 from footrel.checks import Array, flag, warn
 from footrel.errors import ConvergenceError
-from footrel.estimators.design_point.form import INSTEAD, FormResult, result_of, result_with
+from footrel.estimators.design_point.failure_modes import FailureModes
+from footrel.estimators.design_point.form import (
+    INSTEAD,
+    FormResult,
+    checked,
+    form_result,
+    require_converged,
+)
 from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.scrutiny import scrutinise, shape_doubts
-from footrel.estimators.design_point.search import Tangent, find_design_point
+from footrel.estimators.design_point.search import MAX_ITERATIONS, TOLERANCE, Tangent
+from footrel.estimators.diagnostics.curvature import shape_doubts
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of, reliability_index
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
-from footrel.runs.runner import Runner
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,23 +104,24 @@ def sorm(
             f"without a gradient, and {MOST_WITH_GRADIENT:,} with one); use line_sampling."
         )
     inputs = {"estimator": "sorm"}
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
-        margin = Margin.of(run)
-        search = find_design_point(margin, np.zeros(limit_state.dim))
-        first_order = result_of(search, run)
-        hessian = _tangent_hessian(margin, search.end)
-        doubts: list[str] = []
+    with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
+        search, *others = modes.searches(np.zeros(limit_state.dim), MAX_ITERATIONS, TOLERANCE)
+        require_converged(search, modes)
+        hessian = _tangent_hessian(search.margin, search.end)
+        rivals = Rivals(search.end, [each.end for each in others])
+        doubts, unanswered = list[str](), 0
         if check:
-            with run.exploring():
-                found = scrutinise(margin, search)
-                if found.search is not search:
-                    search = found.search
-                    hessian = _tangent_hessian(found.margin, search.end)
-                offset = float(np.trace(hessian)) / (2 * search.end.slope)
-                doubts = found.doubts or shape_doubts(found.margin, search.end, offset)
-            first_order = result_with(found, run)
+            with modes.checking():
+                unchecked = search
+                search, rivals, doubts = checked(search, rivals, modes)
+                if search is not unchecked:
+                    hessian = _tangent_hessian(search.margin, search.end)
+                if not doubts + rivals.doubts_if_ignored():
+                    offset = float(np.trace(hessian)) / (2 * search.end.slope)
+                    doubts = shape_doubts(search.margin, search.end, offset)
+                unanswered = report_unanswered(modes.each, [search.end], ndtr(-search.end.beta))
+    doubts += rivals.doubts_if_ignored()
+    first_order = form_result(search, modes, rivals.others)
     if not np.isfinite(hessian).all():
         raise ConvergenceError(
             "g is infinite or unsolved next to the design point, so it has no curvature there; "
@@ -143,8 +152,8 @@ def sorm(
         pf_breitung=float(pf_breitung),
         curvatures=curvatures,
         form=first_order,
-        calls=run.calls,
-        unsolved=run.unsolved,
+        calls=first_order.calls,
+        unsolved=first_order.unsolved + unanswered,
         caution=caution_of(doubts, INSTEAD),
     )
     if result.caution:

@@ -98,7 +98,9 @@ class SubsetResult(Probability):
         return ax
 
 
-def summarise(levels: list[Level], u: Array, calls: int, unsolved: int, seed: int) -> SubsetResult:
+def subset_result(
+    levels: list[Level], u: Array, calls: int, unsolved: int, seed: int
+) -> SubsetResult:
     """The result, from all the levels and the u of the last."""
     last = levels[-1]
     failed = last.g <= 0

@@ -1,4 +1,12 @@
-"""Subset simulation (Au and Beck, 2001): a small probability as a product of larger ones."""
+"""Subset simulation (Au and Beck, 2001): a small probability as a product of larger ones.
+
+With thresholds b_1 > b_2 > ... > b_m = 0,
+
+    pf = P(g <= b_1) P(g <= b_2 | g <= b_1) ... P(g <= 0 | g <= b_(m-1)).
+
+Each threshold is set so that its factor is about `level_probability`. The first is estimated by
+Monte Carlo, and each of the others by Markov chains that stay inside the subset before it.
+"""
 
 import math
 from dataclasses import replace
@@ -9,11 +17,14 @@ from numpy.typing import NDArray
 
 from footrel.checks import Array, choice, count, finite, flag, warn
 from footrel.errors import ConvergenceError
+from footrel.estimators.design_point.margin import MOST_DIFFERENCES, Margin
+from footrel.estimators.design_point.search import Tangent, norm
+from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
 from footrel.estimators.result import caution_of
-from footrel.estimators.sampling.blind_spot import blind_spot_doubts
 from footrel.estimators.sampling.chains import SAMPLERS, Sampler
-from footrel.estimators.sampling.levels import Level, SubsetResult, families, summarise
+from footrel.estimators.sampling.levels import Level, SubsetResult, families, subset_result
 from footrel.models.base import Model
 from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
@@ -78,11 +89,11 @@ def subset_simulation(
             if threshold == 0 or inside.all() or probability < SMALLEST_PF:
                 break
             u, g, parent = _grow_chains(run, u, levels[-1], proposal, rng)
-        result = summarise(levels, u, run.calls, run.unsolved, seed)
+        result = subset_result(levels, u, run.calls, run.unsolved, seed)
         if result.converged and len(levels) > 1:
             result = _judged(result, run, rng, check)
 
-    warn_unsolved(result.unsolved, result.calls)
+    warn_unsolved(run.unsolved, result.calls)
     if not result.converged:
         raise ConvergenceError(_why_stuck(result), result)
     if result.caution:
@@ -97,11 +108,18 @@ def _judged(
     doubts, instead = [], "Raise n_per_level."
     if result.cov > ROUGH_COV or families(result.levels) < FEWEST_FAMILIES:
         doubts.append("its failures stem from too few independent samples to tell its error")
-    if check:
+    centre, model, unsolved = result.failing.mean(axis=0), run.model, result.unsolved
+    if check and centre.any() and (model.has_gradient or model.dim <= MOST_DIFFERENCES):
+        # The failed samples stand in for a design point, and the first level's scatter for a slope.
+        alpha, g = centre / norm(centre), result.levels[0].g
+        slope = float(np.std(g[np.isfinite(g)])) if np.isfinite(g).any() else 0.0
+        known, margin = Tangent(result.beta * alpha, 0.0, -(slope or 1.0) * alpha), Margin.of(run)
         with run.exploring():
-            if missed := blind_spot_doubts(run, result, rng):
+            rivals, error = Rivals.find(margin, known), result.pf * result.cov
+            if missed := rivals.doubts_if_missed(margin, result.failing, result.pf, error, rng):
                 doubts, instead = missed, "Use line_sampling or importance_sampling."
-    return replace(result, calls=run.calls, caution=caution_of(doubts, instead))
+            unsolved = unsolved or report_unanswered([margin], [known], result.pf)
+    return replace(result, calls=run.calls, unsolved=unsolved, caution=caution_of(doubts, instead))
 
 
 def _number_of_seeds(n: int, level_probability: float) -> int:

@@ -1,7 +1,8 @@
-"""How sharply the surface bends toward the origin, and a wider spread of samples to follow it.
+"""Whether the surface g = 0 has the shape that a method takes it to have.
 
-On such a surface much of pf lies far to one side, where a small sample seldom goes. That sample
-is then too low and looks precise. So two lines are sent there on purpose.
+FORM takes it as flat, and SORM as a paraboloid. For a sampler, the danger is a surface that curves
+toward the origin: much of pf then lies far to one side, where a small sample seldom goes, so the
+sample is too low and looks precise. Two lines are sent there on purpose.
 """
 
 import math
@@ -13,17 +14,59 @@ from scipy.special import log_ndtr
 from footrel.checks import Array
 from footrel.estimators.design_point.crossing import SECANT_STEPS, cross
 from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.rivals import across
-from footrel.estimators.design_point.search import Tangent, norm, tangent_at
+from footrel.estimators.design_point.search import Tangent, across, norm, tangent_at
 
+TOO_CURVED = 2.5  # a factor on pf. FORM is out by 1.5 on the reference footing, and 55 on RP54
+FARTHER = 0.3  # the share of pf that lies past the point at which failure is checked to go on
 ASIDE = 3.5  # where the two lines go, in standard deviations; 1 of 2,000 random ones goes as far
 SHARP = 0.3  # at 0.5 the variance is infinite. The reference footing has about 0.2, and RP8 0.4
 STRETCH = 2.5  # along the bend; it keeps the variance finite up to a growth of 0.92
 MOST_GROWTH = 0.65  # that is followed in all other directions; "concave, 10 variables" has 0.55
 
 
+def shape_doubts(margin: Margin, at: Tangent, mean_offset: float = 0.0) -> list[str]:
+    """Doubts that the surface is as the method takes it, one standard deviation to each side.
+
+    There, the method expects it to lie `mean_offset` beyond the tangent plane, on average.
+    """
+    doubts = ends_doubts(margin, at, [FARTHER])
+    if len(at.u) > 1:
+        ahead, behind = either_side(margin, at.landing, steps_along(at))
+        offsets = (ahead + behind)[np.isfinite(ahead + behind)] / (2 * at.slope)
+        if offsets.size:
+            side, beta = math.copysign(1, at.beta), abs(at.beta)
+            offset = side * (float(offsets.mean()) - mean_offset)
+            change = float(log_ndtr(-beta - offset) - log_ndtr(-beta))
+            if abs(change) > math.log(TOO_CURVED) + (beta + 1) * margin.error / at.slope:
+                doubts.append(
+                    "the boundary of failure is too curved for this method, which may make pf "
+                    f"several times too {'low' if side * change > 0 else 'high'}"
+                )
+    return doubts
+
+
+def ends_doubts(margin: Margin, at: Tangent, shares: list[float]) -> list[str]:
+    """A doubt that all beyond the design point fails, as far as leaves these `shares` of pf."""
+    side, beta = math.copysign(1, at.beta), abs(at.beta)
+    distances = np.sqrt(beta**2 - 2 * np.log(shares))
+    if np.any(side * margin.values(np.outer(side * distances, at.alpha)) > 4 * margin.error):
+        return ["inputs that go further the same way do not all give the same outcome"]
+    return []
+
+
+def steps_along(at: Tangent) -> Array:
+    """One or two steps along the surface, of about one standard deviation in every variable."""
+    dim = len(at.u)
+    z = across(np.random.default_rng(1).standard_normal((min(dim - 1, 2), dim)), at.alpha)
+    return z * math.sqrt(dim - 1) / np.linalg.norm(z, axis=1, keepdims=True)
+
+
+def either_side(margin: Margin, u: Array, steps: Array) -> list[Array]:
+    return np.split(margin.values(u + np.vstack([steps, -steps])), 2)
+
+
 @dataclass(frozen=True, eq=False)
-class Bend:
+class InwardCurvature:
     """At s along `direction`, a line's probability is exp(growth s^2 / 2) times that at 0.
 
     `growth` has one value for each sense, and is 0 where the surface bends away.
@@ -43,12 +86,12 @@ class Bend:
         return math.sqrt(max(square / mean**2 - 1, 0))
 
 
-def bend_of(margin: Margin, design: Tangent, worst: Array) -> Bend:
-    """The bend in the direction in which the surface falls at `worst`, its lowest known point."""
+def inward_curvature(margin: Margin, design: Tangent, worst: Array) -> InwardCurvature:
+    """That in the direction in which the surface falls at `worst`, its lowest known point."""
     alpha = design.alpha
     direction = across(worst[None], alpha)[0]
     if len(alpha) == 1 or design.beta <= 0 or norm(direction) < 1e-9:
-        return Bend(direction, np.zeros(2))
+        return InwardCurvature(direction, np.zeros(2))
     if len(alpha) > 2 and (tangent := tangent_at(margin, worst, *margin.at(worst))):
         downhill = across(tangent.alpha[None], alpha)[0]
         direction = downhill if norm(downhill) > 1e-3 else direction
@@ -56,7 +99,7 @@ def bend_of(margin: Margin, design: Tangent, worst: Array) -> Bend:
     feet = np.outer([ASIDE, -ASIDE], direction)
     crossings, _ = cross(margin, feet, alpha, design.beta, design.slope, most_steps=SECANT_STEPS)
     gain = log_ndtr(-crossings) - log_ndtr(-design.beta)
-    return Bend(direction, np.maximum(2 * gain / ASIDE**2, 0))
+    return InwardCurvature(direction, np.maximum(2 * gain / ASIDE**2, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +112,7 @@ class Spread:
 
     @classmethod
     def fitted(
-        cls, bend: Bend, alpha: Array, feet: Array, weights: Array, least: float = 0.0
+        cls, curved: InwardCurvature, alpha: Array, feet: Array, weights: Array, least: float = 0.0
     ) -> "Spread":
         """With the widening that suits the growth of the `weights` with the `feet` (n, dim).
 
@@ -77,10 +120,10 @@ class Spread:
         """
         feet, weights, growth = feet[weights > 0], weights[weights > 0], 0.0
         if len(alpha) > 2 and len(feet) > 3:
-            along = (feet @ bend.direction) ** 2
+            along = (feet @ curved.direction) ** 2
             table = np.column_stack([np.sum(feet**2, axis=1) - along, along, np.ones(len(feet))])
             growth = 2 * float(np.linalg.lstsq(table, np.log(weights))[0][0])
-        return cls(alpha, bend.direction, (1 - min(max(growth, least), MOST_GROWTH)) ** -0.5)
+        return cls(alpha, curved.direction, (1 - min(max(growth, least), MOST_GROWTH)) ** -0.5)
 
     def applied(self, z: Array) -> Array:
         """Standard normals (n, dim), spread out."""

@@ -133,3 +133,25 @@ def test_sizes_are_checked():
     with pytest.raises(ValueError, match="n = "):
         fr.importance_sampling(limit_state(g22), n=10**9)
     assert len(fr.line_sampling(limit_state(g22), lines=2, seed=1).crossings) == 2
+
+
+def test_a_target_stops_the_lines_early_and_the_interval_still_holds():
+    problem = PROBLEMS["RP22"]
+    state = problem.limit_state()
+    runs = [fr.line_sampling(state, lines=400, target_cov=0.1, seed=seed) for seed in range(60)]
+    assert max(run.cov for run in runs) <= 0.1 and max(len(run.crossings) for run in runs) < 80
+    assert np.mean([run.interval[0] < problem.pf < run.interval[1] for run in runs]) >= 0.88
+    capped = fr.line_sampling(state, lines=20, target_cov=0.001, seed=1)
+    assert capped.pf == pytest.approx(fr.line_sampling(state, lines=20, seed=1).pf)
+    with pytest.raises(ValueError, match="target_cov = 10: give a fraction"):
+        fr.line_sampling(state, target_cov=10)
+
+
+@both
+@pytest.mark.filterwarnings("ignore:The probability of failure may")
+def test_rare_survival_on_a_curved_surface_is_inside_the_interval(sampler):
+    state = limit_state(lambda x: 0.1 * x[:, 1] ** 2 - 2 - x[:, 0])
+    exact = mean_tail(lambda v: 0.1 * v**2 - 2, stats.norm())
+    assert exact == pytest.approx(0.9698, abs=1e-4)
+    runs = [sampler(state, seed=seed) for seed in range(100)]
+    assert sum(abs(run.pf - exact) > 3 * run.pf * run.cov for run in runs) <= 1

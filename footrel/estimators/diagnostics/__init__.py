@@ -1,0 +1,1 @@
+"""The checks that estimators make of their own answers, which `check=False` leaves out."""
