@@ -95,6 +95,14 @@ def stored_inputs(checkpoint: PathLike) -> dict[str, Any]:
         return _read_opening(file, path) or {}
 
 
+def tell_how_to_resume(error: BaseException, done: str, path: Path) -> None:
+    """Put on the error that stopped a run the checkpoint that holds its work."""
+    vars(error)["checkpoint"] = path
+    error.add_note(
+        f"Stopped after {done}. To go on from there, repeat the call with checkpoint={str(path)!r}."
+    )
+
+
 class Checkpoint:
     """An open journal: `replay` gives back what it holds, and `append` adds to it."""
 

@@ -2,8 +2,10 @@
 
 import dataclasses
 import dis
+import enum
 import functools
 import hashlib
+import itertools
 import numbers
 import sys
 import types
@@ -14,27 +16,36 @@ from typing import Any
 import numpy as np
 
 LIBRARIES = ("footrel", "numpy", "scipy")  # their functions are known by name, not by code
+OUTER_LOADS, DOT_LOADS = ("LOAD_GLOBAL", "LOAD_DEREF"), ("LOAD_ATTR", "LOAD_METHOD")
+ADDING = ("append", "appendleft", "extend", "add", "put", "write")  # what is done to a log
 
 
-def digest(value: object, thorough: bool = False) -> str:
-    """Changes when a number, an array or the code of a function inside `value` changes.
+class Reach(enum.IntEnum):
+    """How far a digest follows a user's code. Checkpoints hold digests, so no level may change."""
 
-    `thorough` also follows what a user's code reaches by a dot: its class's attributes and other
-    methods, and the constants and functions of the user's modules.
-    """
-    return hashlib.sha256(repr(_describe(value, (), thorough)).encode()).hexdigest()[:32]
+    NAMES = 0  # the numbers, arrays and functions that it names
+    DOTS = 1  # and what it reaches by a dot, in its own class and in the user's modules
+    DATA = 2  # and lists, dicts, tables and all other objects: for answers that get no audit
 
 
-def _describe(value: Any, parents: tuple[int, ...], thorough: bool) -> object:
+def digest(value: object, reach: Reach = Reach.NAMES) -> str:
+    """Changes when a number, an array or the code of a function inside `value` changes."""
+    return hashlib.sha256(repr(_describe(value, (), reach)).encode()).hexdigest()[:32]
+
+
+def _describe(value: Any, parents: tuple[int, ...], reach: Reach) -> object:
     """`value` as nested lists of plain data."""
     if value is None or isinstance(value, bool | str | bytes):
         return value
+    if reach is Reach.DATA and isinstance(value, numbers.Integral) and abs(int(value)) > 1e11:
+        return str(value)  # a seed
     if isinstance(value, numbers.Real):
         return f"{float(value):.12g}"  # 2 is 2.0, and another machine's last bits do not count
     if id(value) in parents:
         return "itself"
-    inside = _parts(value) + (_reached_by_dot(value) if thorough else [])
-    parts = [_describe(part, (*parents, id(value)), thorough) for part in inside]
+    inside = _all_parts(value) if reach is Reach.DATA else _parts(value)
+    inside += _reached_by_dot(value, reach) if reach else []
+    parts = [_describe(part, (*parents, id(value)), reach) for part in inside]
     return sorted(parts, key=repr) if isinstance(value, Mapping | set | frozenset) else parts
 
 
@@ -70,7 +81,59 @@ def _parts(value: Any) -> list[Any]:
     return [type(value).__name__, state, methods]
 
 
-def _reached_by_dot(value: Any) -> list[Any]:
+def _all_parts(value: Any) -> list[Any]:
+    """`_parts`, and what those leave out because it may be a log or a cache."""
+    kind = type(value)
+    if isinstance(value, types.FunctionType) and _is_users(value.__globals__.get("__name__")):
+        outer = _outer(value)
+        outer = {name: outer[name] for name in outer.keys() - _logs(value.__code__)}
+        return [
+            value.__code__,
+            value.__code__.co_varnames,
+            value.__defaults__,
+            value.__kwdefaults__,
+            outer,
+        ]
+    if isinstance(value, types.FunctionType):
+        return [value.__module__, value.__qualname__, _enclosed(value)]
+    if isinstance(value, type) and _is_users_namespace(value):
+        own = {name: _own_member(value, name) for name in dir(value)}
+        return [{name: each for name, each in own.items() if name[0] != "_" or _is_code(each)}]
+    if isinstance(value, type | types.ModuleType):
+        return [value.__name__]
+    if "__wrapped__" in getattr(value, "__dict__", {}):  # cached or compiled
+        return [value.__wrapped__]
+    if kind.__module__.startswith("pandas") and hasattr(value, "to_numpy"):
+        return [value.to_numpy(), [list(axis) for axis in getattr(value, "axes", [])]]
+    if _is_users_namespace(kind) or isinstance(value, types.SimpleNamespace):
+        slots = {name: getattr(value, name, None) for name in getattr(kind, "__slots__", ())}
+        return [kind, getattr(value, "__dict__", slots), _parts(value)]
+    if kind.__module__ in ("pathlib", "datetime", "decimal") or kind in (range, slice, complex):
+        return [repr(value)]
+    return _parts(value)
+
+
+def _is_code(value: object) -> bool:
+    return isinstance(value, types.FunctionType)
+
+
+def _logs(code: types.CodeType) -> set[str]:
+    """The variables that this code adds to, or that it only ever stores items in."""
+    steps = list(_instructions(code))
+
+    def place(step: Any) -> tuple[int, int]:
+        return step.positions.lineno, step.positions.col_offset
+
+    stores = {place(step) for step in steps if step.opname in ("STORE_SUBSCR", "STORE_ATTR")}
+    loads = [pair for pair in itertools.pairwise(steps) if pair[0].opname in OUTER_LOADS]
+    added_to = {
+        load.argval for load, then in loads if then.opname in DOT_LOADS and then.argval in ADDING
+    }
+    read = {load.argval for load, _ in loads if place(load) not in stores}
+    return added_to | {load.argval for load, _ in loads} - read
+
+
+def _reached_by_dot(value: Any, reach: Reach) -> list[Any]:
     """The (name, member) pairs of a user's classes and modules that `value`'s code reads."""
     if isinstance(value, types.FunctionType) and not _from_library(value):
         functions = [value]
@@ -85,11 +148,13 @@ def _reached_by_dot(value: Any) -> list[Any]:
         for step in _instructions(function.__code__):
             if step.opname == "STORE_ATTR":
                 assigned.add(step.argval)
-            if step.opname not in ("LOAD_ATTR", "LOAD_METHOD"):
+            if step.opname not in DOT_LOADS:
                 continue
             for number, holder in enumerate(holders):
                 member = _own_member(holder, step.argval)
-                if (number, step.argval) not in found and _is_input(member):
+                if (number, step.argval) not in found and (
+                    _is_input(member) or reach is Reach.DATA
+                ):
                     found[number, step.argval] = member
                     if isinstance(holder, type) and isinstance(member, types.FunctionType):
                         functions.append(member)
@@ -111,7 +176,11 @@ def _is_users_namespace(value: Any) -> bool:
     """Whether this is a class or a module, and neither Python's nor an installed package's."""
     if not isinstance(value, type | types.ModuleType):
         return False
-    name = value.__module__ if isinstance(value, type) else value.__name__
+    return _is_users(value.__module__ if isinstance(value, type) else value.__name__)
+
+
+def _is_users(module: str | None) -> bool:
+    name = module or ""
     file = getattr(sys.modules.get(name), "__file__", None) or ""
     known = name.partition(".")[0] in {*LIBRARIES, *sys.stdlib_module_names}
     return not known and "site-packages" not in file
@@ -145,16 +214,25 @@ def _own_methods(value: Any) -> list[Any]:
 
 
 def _captured(function: types.FunctionType) -> dict[str, Any]:
+    return {name: each for name, each in _outer(function).items() if _is_input(each)}
+
+
+def _outer(function: types.FunctionType) -> dict[str, Any]:
     """The outer variables that a function reads and does not assign."""
     steps = list(_instructions(function.__code__))
     read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
     assigned = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
     outer = {} if _from_library(function) else function.__globals__
-    found = {name: outer[name] for name in read if name in outer}
+    found = {name: outer[name] for name in read if name in outer} | _enclosed(function)
+    return {name: each for name, each in found.items() if name not in assigned}
+
+
+def _enclosed(function: types.FunctionType) -> dict[str, Any]:
+    found = {}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not assigned yet
             found[name] = cell.cell_contents
-    return {name: each for name, each in found.items() if name not in assigned and _is_input(each)}
+    return found
 
 
 def _is_input(value: object) -> bool:

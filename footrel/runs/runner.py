@@ -2,7 +2,6 @@
 
 import numbers
 import secrets
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -13,7 +12,14 @@ import numpy as np
 from footrel.checks import Array, warn
 from footrel.errors import ConvergenceError
 from footrel.runs.audit import Audit, agree
-from footrel.runs.checkpoint import Checkpoint, PathLike, Record, SpareJournal, stored_inputs
+from footrel.runs.checkpoint import (
+    Checkpoint,
+    PathLike,
+    Record,
+    SpareJournal,
+    stored_inputs,
+    tell_how_to_resume,
+)
 from footrel.runs.evaluation import (
     checked_rows,
     gradients_of,
@@ -21,12 +27,11 @@ from footrel.runs.evaluation import (
     tolerantly,
     values_of,
 )
-from footrel.runs.identity import digest
+from footrel.runs.identity import Reach, digest
+from footrel.runs.progress import SLOW_SECONDS as SLOW_SECONDS
 from footrel.runs.progress import Progress
 from footrel.runs.watch import Cancelled, heed
 from footrel.runs.workers import Pool, Work, batches
-
-SLOW_SECONDS = 2.0  # a run that lasts this long shows a bar, and is worth saving after an error
 
 
 def choose_seed(seed: int | None, checkpoint: PathLike | None = None) -> int:
@@ -81,7 +86,6 @@ class Runner:
             cleanup.callback(self._journal.close)
             cleanup.callback(self._progress.close)
             self._cleanup = cleanup.pop_all()
-        self._began = time.monotonic()
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
@@ -91,7 +95,7 @@ class Runner:
             elif (
                 self.calls
                 and not isinstance(error, Cancelled)
-                and (isinstance(error, KeyboardInterrupt | ConnectionError) or self._slow())
+                and (isinstance(error, KeyboardInterrupt | ConnectionError) or self._progress.slow)
             ):
                 self._tell_how_to_resume(error)
 
@@ -143,7 +147,7 @@ class Runner:
             done[start : start + len(results)] = True
             self.calls += len(results)
             self.unsolved += int(np.count_nonzero(np.isnan(results[:, 0])))
-            self._progress.show(self.calls, self._slow())
+            self._progress.show(self.calls)
 
         def deliver(start: int, results: Array) -> None:
             signature = _signature(u[start : start + len(results)])
@@ -193,7 +197,7 @@ class Runner:
 
     def _inputs(self) -> dict[str, Any]:
         inputs = {name: _plain(value) for name, value in self._run.items()}
-        model = digest(self.model, thorough=True)
+        model = digest(self.model, Reach.DOTS)
         return inputs | {"batch_size": self.model.batch_size, "model": model}
 
     def _open(self, path: PathLike) -> Checkpoint:
@@ -202,17 +206,10 @@ class Runner:
             inputs["model"] = plain
         return Checkpoint(path, inputs)
 
-    def _slow(self) -> bool:
-        return time.monotonic() - self._began > SLOW_SECONDS
-
     def _tell_how_to_resume(self, error: BaseException) -> None:
         journal = self._journal
         path = journal.path if isinstance(journal, Checkpoint) else journal.save(self._inputs())
-        vars(error)["checkpoint"] = path
-        error.add_note(
-            f"Stopped after {self.calls:,} model calls. To go on from there, repeat the call "
-            f"with checkpoint={str(path)!r}."
-        )
+        tell_how_to_resume(error, f"{self.calls:,} model calls", path)
 
 
 def _signature(rows: Array) -> float:

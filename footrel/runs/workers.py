@@ -20,6 +20,7 @@ import numpy as np
 
 from footrel.checks import Array, count
 from footrel.runs.blas import WORKER_ENVIRONMENT, one_blas_thread
+from footrel.runs.watch import heed
 
 Work = Callable[[Any, Array], Array]  # (model, rows) -> one row of results for each
 Span = tuple[int, int]  # first row, and one past the last
@@ -46,6 +47,11 @@ def cores() -> int:
     from joblib import cpu_count
 
     return min(cpu_count(), MOST_WORKERS)
+
+
+def inside_worker() -> bool:
+    """Whether this thread is one of several workers, and so should start none of its own."""
+    return getattr(_here, "busy", False)
 
 
 def _task(work: Work, model: Any, rows: Array, cuts: list[int]) -> tuple[Array, float]:
@@ -77,20 +83,20 @@ class Pool:
     """Workers that stay alive for one run of one model. Use it in a `with` block.
 
     `workers` is None (all cores if the model releases the GIL, else one), a number, or a
-    dask.distributed Client.
+    dask.distributed Client. With `always_send`, even a lone batch goes to a worker.
     """
 
-    def __init__(self, model: Any, workers: Any) -> None:
+    def __init__(self, model: Any, workers: Any, always_send: bool = False) -> None:
         self._model = self._sent_model = model
         self._client: Any = workers if hasattr(workers, "get_executor") else None
         if self._client is not None:
             self._require_cluster()
             self._slots = max(sum(self._client.nthreads().values()), 2)
-        elif workers is None:
-            nested = getattr(_here, "busy", False)
-            self._slots = cores() if model.releases_gil and not nested else 1
         else:
-            self._slots = count("workers", workers, 1, MOST_WORKERS)
+            usual = cores() if model.releases_gil else 1
+            slots = usual if workers is None else count("workers", workers, 1, MOST_WORKERS)
+            self._slots = 1 if inside_worker() else slots
+        self._always_send = always_send or self._client is not None
         self._executor: Any = None
         self._batches_per_task = 1
         self._cleanup = ExitStack()
@@ -104,7 +110,7 @@ class Pool:
 
     def run(self, work: Work, rows: Array, spans: list[Span], deliver: Deliver) -> None:
         """Do `work` on each span of `rows`; results are delivered as they come, in any order."""
-        if self._client is None and (self._slots == 1 or len(spans) == 1):
+        if not self._always_send and (self._slots == 1 or len(spans) == 1):
             for start, stop in spans:
                 deliver(start, work(self._model, rows[start:stop]))
             return
@@ -113,6 +119,7 @@ class Pool:
         try:
             while waiting or running:
                 self._require_cluster()
+                heed()
                 while waiting and len(running) < 2 * self._slots:
                     start = waiting[0][0]
                     running[self._submit(work, rows, waiting)] = start

@@ -60,7 +60,7 @@ def test_a_change_in_the_tail_is_refused(change, released, finished, scope, tmp_
 
     with monkeypatch.context() as patch:
         if released:  # release 0.1.0 knew less of a model, so the answers alone must tell
-            patch.setattr(runner, "digest", lambda value, thorough=False: digest(value))
+            patch.setattr(runner, "digest", lambda value, reach=None: digest(value))
         first = estimate()
     scope["Own"].calls = 0
     assert estimate().pf == first.pf

@@ -14,7 +14,6 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import footrel as fr
-from footrel.runs import runner
 from footrel.runs.runner import Runner
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -194,7 +193,7 @@ def test_blas_has_one_thread_in_a_run_and_is_restored(workers):
     [(True, False, True), (None, False, False), (None, True, True), (False, True, False)],
 )
 def test_bar_shows_when_asked_or_slow(progress, slow, shown, capsys, monkeypatch):
-    monkeypatch.setattr(runner, "SLOW_SECONDS", -1 if slow else np.inf)
+    monkeypatch.setattr("footrel.runs.progress.SLOW_SECONDS", -1 if slow else np.inf)
     fr.monte_carlo(BatchMean().below(0), n=100, progress=progress)
     assert ("/100" in capsys.readouterr().err) == shown
 

@@ -1,0 +1,123 @@
+"""One case of a sweep: a call of the user's function, and the cells of its row."""
+
+import numbers
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from footrel.checks import quietly
+
+ABOUT_CODE = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
+
+
+class Outcome(NamedTuple):
+    """`cells` are plain values by column. `returned` is the function's own answer."""
+
+    cells: dict[str, Any]
+    caution: str = ""
+    error: str = ""
+    returned: Any = None
+
+
+def run_case(function: Callable[..., Any], arguments: dict[str, Any]) -> Outcome:
+    """Call the function. What it raises or warns of becomes text; an interrupt passes."""
+    with quietly() as cautions, _listener(cautions):
+        try:
+            returned, error = function(**arguments), ""
+            cells = _cells(returned, "", cautions)
+        except (Exception, SystemExit) as failure:
+            returned, cells, error = None, {}, f"{type(failure).__name__}: {failure}"
+    # A result's caution repeats the warnings that its run gave.
+    told = [each for each in cautions if not any(each in o and each != o for o in cautions)]
+    return Outcome(cells, " ".join(dict.fromkeys(told)), error, returned)
+
+
+def plain(value: Any) -> Any:
+    """A value as a cell: a number, a truth value, None or text."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, bool | str | None):
+        return value
+    if isinstance(value, numbers.Real):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
+    if isinstance(value, tuple | list):
+        return str((tuple if isinstance(value, tuple) else list)(map(plain, value)))
+    return getattr(value, "__name__", None) or str(value)
+
+
+def _cells(value: Any, name: str, cautions: list[str]) -> dict[str, Any]:
+    if hasattr(value, "to_dict") or isinstance(value, Mapping):
+        is_result = not isinstance(value, Mapping)
+        entries = dict(value.to_dict() if is_result else value)
+        if isinstance(entries.get("caution"), str):
+            cautions.extend(filter(None, [entries.pop("caution")]))
+        if np.shape(entries.get("interval")) == (2,):
+            keys = list(entries)
+            ends = dict(zip(("low", "high"), entries["interval"], strict=True))
+            entries = {k: entries[k] for k in keys[: keys.index("interval")]} | ends | entries
+            del entries["interval"]
+        cells: dict[str, Any] = {}
+        for key, each in entries.items():
+            if not (is_result and isinstance(each, list)):  # such as a design point
+                cells |= _cells(each, f"{name}.{key}" if name else str(key), cautions)
+        return cells
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    if isinstance(value, float) and np.isnan(value):
+        cautions.append(f"{name or 'The value'} is NaN.")
+    if isinstance(value, numbers.Real | str) or (name and isinstance(value, tuple | list | None)):
+        return {name or "value": plain(value)}
+    raise TypeError(
+        f"the function returned {type(value).__name__}{name and f' as {name!r}'}; return a "
+        "result, a number, or a dict of either."
+    )
+
+
+class _Listener:
+    """Hands each Python warning to the case that gave it, when cases share a process.
+
+    `warnings.catch_warnings` acts on every thread, so all the cases under way share one.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._restore = threading.Lock(), ExitStack()
+        self._mine: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+        self._cases: dict[int, tuple[list[str], list[threading.Thread]]] = {}
+
+    @contextmanager
+    def __call__(self, cautions: list[str]) -> Iterator[None]:
+        with self._lock:
+            if not self._cases:
+                self._restore.enter_context(warnings.catch_warnings())
+                warnings.simplefilter("always")
+                for category in ABOUT_CODE:
+                    warnings.simplefilter("ignore", category)
+                self._show, warnings.showwarning = warnings.showwarning, self._hear
+            self._cases[id(cautions)] = cautions, threading.enumerate()
+        token = self._mine.set(cautions)
+        try:
+            yield
+        finally:
+            self._mine.reset(token)
+            with self._lock:
+                del self._cases[id(cautions)]
+                if not self._cases:
+                    self._restore.close()
+
+    def _hear(self, message: Any, *where: Any) -> None:
+        thread, mine = threading.current_thread(), self._mine.get()
+        # A thread that is younger than a case is taken as that case's own.
+        parents = [each for each, older in list(self._cases.values()) if thread not in older]
+        for cautions in parents if mine is None else [mine]:
+            if str(message) not in cautions:
+                cautions.append(str(message))
+        if mine is None and not parents:
+            self._show(message, *where)
+
+
+_listener = _Listener()

@@ -1,0 +1,121 @@
+"""What a sweep returns: one table, which can be drawn and saved."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from footrel.runs.checkpoint import PathLike
+from footrel.sweeps.case import Outcome
+from footrel.sweeps.csv_format import csv_text, write
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def own_name(column: str, taken: Collection[str]) -> str:
+    """The name of a result's column, which gives way to a parameter's."""
+    return own_name(f"result.{column}", taken) if column in taken else column
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """The cases of a sweep. `parameters` are the names that were swept.
+
+    `results` holds what the function returned, one for each row of `table`. It is None for a
+    case that failed, or that was read from a checkpoint or a file.
+    """
+
+    parameters: tuple[str, ...]
+    results: tuple[Any, ...]
+    _rows: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, names: tuple[str, ...], cases: list[tuple[Any, Outcome]]) -> "Sweep":
+        """The sweep of these (values of the parameters, outcome) pairs."""
+        caution, error = own_name("caution", names), own_name("error", names)
+        taken = {*names, caution, error}
+        rows = [
+            dict(zip(names, values, strict=True))
+            | {own_name(column, taken): cell for column, cell in outcome.cells.items()}
+            | {caution: outcome.caution, error: outcome.error}
+            for values, outcome in cases
+        ]
+        return cls(names, tuple(outcome.returned for _, outcome in cases), rows)
+
+    @property
+    def remarks(self) -> tuple[str, str]:
+        """The names of the columns of cautions and of errors."""
+        return own_name("caution", self.parameters), own_name("error", self.parameters)
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """A row for each case: its parameters, its results, then `caution` and `error`."""
+        import pandas as pd
+
+        found = dict.fromkeys(name for row in self._rows for name in row)
+        columns = {}
+        for name in [*(name for name in found if name not in self.remarks), *self.remarks]:
+            cells = [row.get(name, "" if name in self.remarks else None) for row in self._rows]
+            # pandas would turn a parameter's None into NaN, and round a long seed beside a blank.
+            long = any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells)
+            exact = long or (name in self.parameters and None in cells)
+            columns[name] = pd.Series(cells, dtype=object if exact else None)
+        return pd.DataFrame(columns)
+
+    def troubles(self) -> str:
+        """A sentence on the cases that failed, and one on those with a caution; or nothing."""
+        sentences = []
+        for column, what in zip(self.remarks[::-1], ("failed", "gave a caution"), strict=True):
+            if rows := [row for row in self._rows if row.get(column)]:
+                case = ", ".join(f"{name} = {rows[0][name]!r}" for name in self.parameters)
+                sentences.append(
+                    f"{len(rows):,} of {len(self._rows):,} cases {what}; see the table's column "
+                    f"'{column}'. The first, with {case}: {rows[0][column]}"
+                )
+        return "\n".join(sentences)
+
+    def plot(
+        self,
+        x: str | None = None,
+        y: str | Sequence[str] | None = None,
+        ax: "Axes | None" = None,
+        *,
+        by: str | None = None,
+        label: str | None = None,
+    ) -> "Axes":
+        """Draw the columns `y` against the column `x`, with their intervals, and return the axes.
+
+        `x` is by default the first parameter that varies, and `y` every probability, or else the
+        function's numbers. Each value of the other parameters gets a line, coloured by the
+        parameter `by`. `label` opens each line's name in the legend.
+        """
+        from footrel.sweeps.plot import plot_sweep
+
+        return plot_sweep(self.table, self.parameters, self.remarks, x, y, ax, by, label)
+
+    def to_csv(self) -> str:
+        """The text of the file that `save` writes."""
+        return csv_text(self.table, self.parameters, self.remarks)
+
+    def save(self, path: PathLike) -> None:
+        """Write the table as a CSV file for pandas, Excel and `read_sweep`.
+
+        An earlier sweep's file is replaced, and a copy is kept if it has been edited since. Any
+        other file is refused.
+        """
+        write(path, self.to_csv())
+
+    def __repr__(self) -> str:
+        from footrel.display.table import printable
+
+        return printable(repr(self.table))
+
+    def _repr_html_(self) -> str:
+        from footrel.display.table import html_table
+
+        table, most = self.table, 60
+        cells = table.head(most).astype(object).where(table.notna(), None)
+        title = f"The first {most} of {len(table):,} cases" if len(table) > most else ""
+        return html_table(cells.to_numpy().tolist(), list(table.columns), title)
