@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         return _fail(str(error))
     except KeyboardInterrupt:
-        _fail("interrupted. The papers that had finished are saved.")
+        saved = " The papers that had finished are saved." * (options.command == "reproduce")
+        _fail(f"interrupted.{saved}")
         return 130
 
 
@@ -41,8 +42,11 @@ def _parser() -> argparse.ArgumentParser:
         "notebooks that ./notebooks lacks into it, and never overwrite one.",
     )
     commands = parser.add_subparsers(dest="command")
-    app = commands.add_parser("app", help="serve the explorer or the design form, without code")
-    app.add_argument("screen", nargs="?", choices=("explorer", "design"), default="explorer")
+    app = commands.add_parser(
+        "app", help="serve the explorer, the design form or a paper's panels, without code"
+    )
+    screens = ("explorer", "design", *catalogue.PAPERS)
+    app.add_argument("screen", nargs="?", choices=screens, default="explorer")
     app.add_argument("--port", type=int, help="the port to serve on (default: 8866 or the next)")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
     lab = commands.add_parser("lab", help="open the notebooks in JupyterLab")
@@ -105,6 +109,10 @@ def _lab(name: str, port: int | None, no_browser: bool) -> int:
 
     from jupyterlab.labapp import LabApp
 
+    from footrel.apps.serve import CAN_ENCRYPT
+
+    if CAN_ENCRYPT:
+        arguments.append("--MappingKernelManager.transport_encryption=auto")
     address = f"/lab/tree/notebooks/{quote(notebook.name)}"
     LabApp.launch_instance([*arguments, f"--LabApp.default_url={address}"])
     return 0

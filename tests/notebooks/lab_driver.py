@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import shlex
 import shutil
 import socket
 import subprocess
@@ -37,7 +38,17 @@ def serve(
     environment=None,
     verb="lab",
 ):
-    """Start `footrel lab` or `app` in `folder`, with Jupyter's files in `home`; yield the URL."""
+    """Start `footrel lab` or `app` in `folder`, with Jupyter's files in `home`; yield the URL.
+
+    For an app, that is the address which it hands to the browser.
+    """
+    with start(folder, home, notebook, command, environment, verb) as server:
+        yield server.opened if verb == "app" else server.printed
+
+
+@contextlib.contextmanager
+def start(folder, home, notebook, command, environment, verb):
+    """Yield the server's process, with the addresses that it `printed` and `opened`."""
     for name, text in SETTINGS.items():
         file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -50,7 +61,12 @@ def serve(
         "JUPYTER_DATA_DIR": str(home / "data"),
         "IPYTHONDIR": str(home / "ipython"),
     }
-    arguments = [verb, *([notebook] if notebook else []), "--no-browser", "--port", str(port)]
+    # This browser only writes down its command line.
+    recorder, opened = home / "browser.py", home / "opened.txt"
+    recorder.write_text(f"import sys\nopen({str(opened)!r}, 'w').write(' '.join(sys.argv[1:]))")
+    opened.write_text("")
+    private["BROWSER"] = shlex.join([sys.executable, str(recorder), "%s"])
+    arguments = [verb, *([notebook] if notebook else []), "--port", str(port)]
     log = home / "lab.log"
     with open(log, "w") as output:
         server = subprocess.Popen(
@@ -65,10 +81,15 @@ def serve(
         deadline = time.monotonic() + 120
         pattern = re.compile(r"http://127\.0\.0\.1\S+token=\w+\s")
         # The address is logged a moment before the port opens.
-        while not ((address := pattern.search(log.read_text())) and _listens(port)):
+        while not (
+            (address := pattern.search(log.read_text()))
+            and _listens(port)
+            and (verb == "lab" or opened.read_text())
+        ):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
-        yield address.group().strip()
+        server.printed, server.opened = address.group().strip(), opened.read_text()
+        yield server
     finally:
         server.terminate()  # Jupyter then stops its kernels
         server.wait(60)
@@ -115,7 +136,7 @@ def errors(page):
 
 def outside_requests(page):
     """The addresses, not on this computer, that the page has tried to reach."""
-    local = ("http://127.0.0.1", "blob:", "data:")
+    local = ("http://127.0.0.1", "blob:", "data:", "file:")
     return [url for url in page.fetched if not url.startswith(local)]
 
 
