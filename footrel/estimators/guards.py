@@ -23,6 +23,8 @@ def estimator(method: Callable[Options, Found]) -> Callable[Options, Found]:
         with noting() as said:
             try:
                 result = method(*arguments, **options)
+                if hasattr(result, "pf") and (doubt := getattr(model, "tail_caution", "")):
+                    warn(doubt)
             except (ConvergenceError, KeyboardInterrupt) as stop:
                 if isinstance(partial := getattr(stop, "partial", None), Result):
                     vars(stop)["partial"] = _described(partial, model, said)
@@ -33,8 +35,10 @@ def estimator(method: Callable[Options, Found]) -> Callable[Options, Found]:
 
 
 def _described(result: Found, model: Any, said: list[str]) -> Found:
-    cautions = dict.fromkeys(filter(None, [result.caution, *said, *model.cautions]))
-    result = replace(result, caution=" ".join(cautions))
+    caution = result.caution
+    for message in (*said, *reversed(model.cautions)):
+        caution = caution if message in caution else f"{caution} {message}".strip()
+    result = replace(result, caution=caution)
     if isinstance(result, Model):  # a checkpoint knows a fitted model by its fields
         return result
     estimated = model.event if hasattr(result, "pf") else model.label

@@ -27,6 +27,15 @@ class Model:
     - `has_gradient`: True if it gives `evaluate_with_gradient`;
     - `noise`: the solver's error in the response, as a share of `scale`, its typical size;
     - `meshed`: True if it is solved on a mesh, whose error `fr.refine` can estimate.
+
+    >>> import footrel as fr
+    >>> class Load(fr.Model):
+    ...     dim = 1
+    ...
+    ...     def evaluate(self, u):
+    ...         return 100 + 10 * u[:, 0]
+    >>> round(fr.form(Load().exceeds(130)).beta, 3)
+    3.0
     """
 
     if TYPE_CHECKING:  # read-only, so that a subclass may use an attribute, a field or a property
@@ -49,6 +58,8 @@ class Model:
         def solver_revision(self) -> str: ...
         @property
         def meshed(self) -> bool: ...
+        @property
+        def tail_caution(self) -> str: ...
 
     else:
         label = "Response"
@@ -59,6 +70,7 @@ class Model:
         scale = 1.0
         solver_revision = ""  # why an earlier release's checkpoint may hold other answers
         meshed = False
+        tail_caution = ""  # why a probability of this model may not be that of the real one
 
     is_limit_state = False
 
@@ -70,7 +82,8 @@ class Model:
     @property
     def cautions(self) -> tuple[str, ...]:
         """The warnings that were given when this model and its inputs were built."""
-        return tuple(dict.fromkeys(_warnings_of(self, set())))
+        said = (message for part in parts_of(self) for message in _warnings_of(part))
+        return tuple(dict.fromkeys(filter(None, said)))
 
     @property
     def event(self) -> str:
@@ -169,21 +182,25 @@ def _keeping_warnings(build: Callable[..., None]) -> Callable[..., None]:
     return built
 
 
-def _warnings_of(part: Any, seen: set[int]) -> Iterator[str]:
-    """Those of a model and all that it holds. An input is cheap, and is simply checked again."""
-    if isinstance(part, tuple | list):
-        yield from (message for each in part for message in _warnings_of(each, seen))
-    is_input = is_dataclass(part) and type(part).__module__.startswith("footrel.")
-    if id(part) in seen or not (is_input or isinstance(part, Model)):
-        return
-    seen.add(id(part))
-    yield from _warnings_of([each for name, each in vars(part).items() if name[0] != "_"], seen)
+def parts_of(whole: Any, seen: tuple[int, ...] = ()) -> Iterator[Any]:
+    """The models and the inputs that a model holds, at any depth, and then the model itself."""
+    is_input = is_dataclass(whole) and type(whole).__module__.startswith("footrel.")
+    if isinstance(whole, tuple | list):
+        yield from (part for each in whole for part in parts_of(each, seen))
+    elif (is_input or isinstance(whole, Model)) and id(whole) not in seen:
+        public = [each for name, each in vars(whole).items() if name[0] != "_"]
+        yield from parts_of(public, (*seen, id(whole)))
+        yield whole
+
+
+def _warnings_of(part: Any) -> list[str]:
+    """A model keeps its own, a fitted one as its `caution`. An input is simply checked again."""
     if isinstance(part, Model):
-        yield from vars(part).get("_warnings", ())
-    elif hasattr(part, "__post_init__"):
-        with quietly() as said:
+        return [*vars(part).get("_warnings", ()), vars(part).get("caution", "")]
+    with quietly() as said:
+        if hasattr(part, "__post_init__"):
             replace(part)
-        yield from said
+    return said
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,6 +234,10 @@ class Threshold(Model):
     @property
     def meshed(self) -> bool:
         return self.response.meshed
+
+    @property
+    def tail_caution(self) -> str:
+        return self.response.tail_caution
 
     @property
     def _random(self) -> bool:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, count
+from footrel.checks import Array, count, non_negative
 from footrel.models.base import Model
+from footrel.uncertainty.distributions import number_or_distribution
 from footrel.uncertainty.variables import RandomVector
 
 
@@ -16,12 +17,21 @@ from footrel.uncertainty.variables import RandomVector
 class LimitState(Model):
     """Failure is `g(x) <= 0`, where x has one column for each of `variables`.
 
-    `g` takes an (n, len(variables)) array of physical values and returns n numbers, NaN for a
-    row that it could not solve. `variables` are footrel or frozen scipy.stats distributions,
-    and `names` label them in results. `correlation` is the correlation matrix of the underlying
-    normals, or with `correlation_of="values"` that of the variables themselves. `batch_size` is
-    the most rows that `g` gets at once: lower it for a slow `g`, so that workers share the work
-    and an interrupt loses less.
+    - `g`: takes an (n, len(variables)) array of physical values and returns n numbers, NaN for a
+      row that it could not solve.
+    - `variables`: footrel or frozen scipy.stats distributions, or plain numbers for constants.
+    - `correlation`: the correlation matrix of the variables' underlying normals.
+    - `names`: label the variables in results.
+    - `correlation_of`: "values" makes `correlation` that of the variables themselves.
+    - `batch_size`: the most rows that `g` gets at once. Lower it for a slow `g`, so that workers
+      share the work and an interrupt loses less.
+    - `noise`: the error of `g` in its own units, such as the last digit that a program prints.
+      If it is left out and a search fails, it is measured.
+
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: x[:, 0] - x[:, 1], [fr.Normal(mean=5, std=1), 2.0])
+    >>> state.dim, state.at_mean()
+    (1, 3.0)
     """
 
     g: Callable[[Array], ArrayLike]
@@ -30,6 +40,8 @@ class LimitState(Model):
     names: Sequence[str] | None = None
     correlation_of: str = field(default="normals", kw_only=True)
     batch_size: int = field(default=250, kw_only=True)
+    noise: float = field(default=0.0, kw_only=True)
+    _random: dict[str, int] = field(init=False, repr=False)  # the columns of x, by name
     _vector: RandomVector = field(init=False, repr=False)
 
     is_limit_state = True
@@ -38,14 +50,24 @@ class LimitState(Model):
     def __post_init__(self) -> None:
         if not callable(self.g):
             raise TypeError(f"g = {self.g!r} is not a function; give g first, then the variables.")
-        vector = RandomVector(self.variables, self.correlation, self.correlation_of)
-        variables = vector.variables
-        if not variables:
+        if not isinstance(self.variables, list | tuple):
+            raise TypeError(f"variables = {self.variables!r}: give a list of distributions.")
+        if not self.variables:
             raise ValueError("variables is empty; give a list of one or more distributions.")
+        variables = tuple(
+            number_or_distribution(f"variables[{i}]", each) for i, each in enumerate(self.variables)
+        )
         default = [f"x{i}" for i in range(len(variables))]
         names = tuple(map(str, default if self.names is None else self.names))
         if not len(names) == len(set(names)) == len(variables):
             raise ValueError(f"names = {self.names!r}: give {len(variables)} different names.")
+        random = [i for i, each in enumerate(variables) if not isinstance(each, float)]
+        correlation = self.correlation
+        if len(random) < len(variables) and np.shape(correlation) == (len(variables),) * 2:
+            correlation = np.asarray(correlation)[np.ix_(random, random)]
+        vector = RandomVector([variables[i] for i in random], correlation, self.correlation_of)
+        object.__setattr__(self, "_random", {names[i]: i for i in random})
+        object.__setattr__(self, "noise", non_negative("noise", self.noise))
         object.__setattr__(self, "variables", variables)
         object.__setattr__(self, "names", names)
         object.__setattr__(self, "batch_size", count("batch_size", self.batch_size, 1, 10**6))
@@ -54,32 +76,60 @@ class LimitState(Model):
 
     @property
     def dim(self) -> int:
-        return len(self.variables)
+        return len(self._random)
 
     @property
     def means(self) -> dict[str, float]:
-        return dict(zip(self.names or (), (each.mean for each in self.variables), strict=True))
+        return {name: self.variables[i].mean for name, i in self._random.items()}
 
     def physical(self, u: Array) -> dict[str, Array]:
-        return dict(zip(self.names or (), self._vector.from_normal(u).T, strict=True))
+        return dict(zip(self._random, self._vector.from_normal(u).T, strict=True))
 
     def at_mean(self) -> float:
-        value = float(self._g(np.array([list(self.means.values())]))[0])
+        value = float(self._g(self._with_constants(np.array([list(self.means.values())])))[0])
         if np.isnan(value):
             raise ValueError(f"g is NaN at the means {self.means}; check its formula.")
         return value
 
     def evaluate(self, u: Array) -> Array:
-        return self._g(self._vector.from_normal(u))
+        return self._g(self._with_constants(self._vector.from_normal(u)))
+
+    def _with_constants(self, random: Array) -> Array:
+        if self.dim == len(self.variables):
+            return random
+        constants = [each if isinstance(each, float) else 0.0 for each in self.variables]
+        x = np.tile(constants, (len(random), 1))
+        x[:, list(self._random.values())] = random
+        return x
+
+    def _raises(self, x: Array) -> bool:
+        try:
+            self.g(x.copy())
+        except Exception:
+            return True
+        return False
+
+    def _note_on(self, x: Array) -> str:
+        """Why g raised an error on x: one of its rows, or else the shape of them all."""
+        if self._raises(self._with_constants(self._vector.from_normal(np.zeros((1, self.dim))))):
+            return (
+                f"g gets one array x, here of shape {x.shape}, with a row for each realisation. "
+                "The first variable is x[:, 0], not x[0]."
+            )
+        rows = x
+        while len(rows) > 1:
+            first, second = np.array_split(rows, 2)
+            rows = first if self._raises(first) else second
+        if len(x) > 1 and not self._raises(rows):
+            return f"g raised this for {len(x)} rows at once; if it takes one, give batch_size=1."
+        listed = ", ".join(f"{n} = {v:.6g}" for n, v in zip(self.names or (), rows[0], strict=True))
+        return f"g raised this for {listed}. Let it return NaN there, to count that as a failure."
 
     def _g(self, x: Array) -> Array:
         try:
             values = np.asarray(self.g(x))
-        except (IndexError, TypeError, ValueError) as error:
-            error.add_note(
-                f"g gets one array x, here of shape {x.shape}, with a row for each realisation. "
-                "The first variable is x[:, 0], not x[0]."
-            )
+        except Exception as error:
+            error.add_note(self._note_on(x))
             raise
         if values.dtype.kind not in "fiu":
             raise TypeError(

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -71,3 +73,27 @@ def test_a_g_written_for_one_realisation_is_told_what_it_gets(g):
     with pytest.raises((IndexError, TypeError)) as caught:
         fr.form(fr.LimitState(g, PAIR))
     assert "x[:, 0]" in caught.value.__notes__[0]
+
+
+def test_a_constant_takes_a_column_of_x_and_no_dimension():
+    def g(x):
+        return x[:, 0] * x[:, 1] - x[:, 2]
+
+    whole = [[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]]
+    for correlation in (0.5, whole):
+        state = fr.LimitState(g, [PAIR[0], 2, PAIR[1]], correlation, names=["R", "area", "S"])
+        result = fr.form(state)
+        assert (state.dim, state.at_mean(), list(result.design_point)) == (2, 6, ["R", "S"])
+        assert result.beta == pytest.approx(6 / np.sqrt(4 + 1 - 2 * 2 * 0.5))
+    with pytest.raises(ValueError, match="Nothing in this model is random"):
+        fr.form(fr.LimitState(margin, [3, 2]))
+
+
+def test_an_error_in_g_names_the_input_that_caused_it():
+    state = fr.LimitState(lambda x: [math.log(r) - s for r, s in x], PAIR, names=["R", "S"])
+    u = np.zeros((9, 2))
+    u[5] = -5, 1
+    with pytest.raises(ValueError) as caught:
+        state(u)
+    [note] = caught.value.__notes__
+    assert "R = -1, S = 3" in note and "x[:, 0]" not in note

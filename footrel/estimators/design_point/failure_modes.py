@@ -109,9 +109,11 @@ class FailureModes:
         refusal = None
         try:
             search = find_design_point(margin, start, iterations, tolerance)
+            # Noise can fake a slope so steep that any point seems to lie on the surface.
+            failed = bool(search.trouble) or abs(search.end.g) > abs(search.path[0].g) / 2 > 0
         except ConvergenceError as error:
-            refusal = error
-        if (refusal or search.trouble) and not (self.released or margin.with_gradient):
+            refusal, failed = error, True
+        if failed and not (self.released or margin.with_gradient):
             with self.run.exploring():
                 noisy = margin.with_measured_noise(start)
             if noisy is not None:

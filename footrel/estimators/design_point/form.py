@@ -17,6 +17,7 @@ from scipy.special import ndtr
 from footrel.checks import Array, count, flag, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
+from footrel.estimators.design_point.margin import scattered
 from footrel.estimators.design_point.search import (
     MAX_ITERATIONS,
     TOLERANCE,
@@ -30,8 +31,9 @@ from footrel.estimators.diagnostics.rivals import Rivals
 from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of
-from footrel.models.base import Model
+from footrel.models.base import Model, parts_of
 from footrel.runs.checkpoint import PathLike
+from footrel.runs.identity import digest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,6 +58,7 @@ class FormResult(Result):
     - `partial_factors`: mean / design value for a resistance (see `Model.factored`), and
       design value / mean for a load, which is an input whose rise lowers g.
     - `others`: the other design points that were found, a row each in standard space.
+    - `inputs`: a fingerprint of what u stands for, which `series_system` compares.
     """
 
     beta: float
@@ -67,6 +70,7 @@ class FormResult(Result):
     partial_factors: dict[str, float]
     iterations: int
     others: Array
+    inputs: str = ""
 
     title = "FORM"
 
@@ -114,13 +118,19 @@ def form(
 ) -> FormResult:
     """The design point of a limit state, with beta, importance factors and partial factors.
 
-    The search begins at `start`, a point of standard space (default: the origin). It raises
-    ConvergenceError, with the last iterate in `.partial`, unless it ends on g = 0 with the gradient
-    pointing at the origin.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `start`: the standard normals (dim,) at which the search begins. The default is the origin.
+    - `max_iterations`: the most steps. A search that does not converge raises ConvergenceError,
+      with the last iterate in `.partial`.
+    - `check`: look for other design points, rounded inputs and strong curvature, for about 15 calls
+      with a gradient and 2 dim + 25 without. It warns of what it finds, and moves to a nearer
+      design point unless `start` was given.
+    - `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
 
-    `check` then looks for other design points, rounded inputs and strong curvature, for about
-    15 calls with a gradient and 2 dim + 25 without, and more where it finds something. It warns
-    of what it finds, and moves to a nearer design point unless `start` was given.
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.form(state).beta, 3)
+    2.0
     """
     require_limit_state(limit_state)
     check = flag("check", check)
@@ -227,7 +237,15 @@ def read_design_point(
         "importance": {name: float(share / total) for name, share in shares.items()},
         "partial_factors": factors,
         "others": np.reshape([each.landing for each in others], (-1, model.dim)),
+        "inputs": _fingerprint(model),
     }
+
+
+def _fingerprint(model: Model) -> str:
+    """The same for two models if one u gives them the same variables and the same fields."""
+    scalars = model.physical(scattered(model.dim)[None])
+    fields = {repr(part) for part in parts_of(model) if hasattr(part, "distribution")}
+    return digest(([f"{x[0]:.9g}" for x in scalars.values()], sorted(fields)))
 
 
 def score_directions(model: Model, u: Array) -> Array:

@@ -77,12 +77,18 @@ def importance_sampling(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> ImportanceSamplingResult:
-    """The probability that g <= 0, from `n` samples centred on the design point.
+    """The probability that g <= 0, from samples centred on the design point.
 
-    It needs more calls than line_sampling, but only the sign of g at each.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `n`: the number of samples. It takes more calls than line_sampling, but needs only g's sign.
+    - `check`: look for other design points, of which it warns, and for a surface that curves toward
+      the origin. If it finds either, it draws about `n` more samples to cover them.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
 
-    `check` looks for other design points, of which it warns, and for a surface that bends toward
-    the origin. If it finds either, it draws about `n` more samples to cover them.
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.importance_sampling(state, seed=1).beta, 1)
+    2.0
     """
     require_limit_state(limit_state)
     n = count("n", n, 2, MOST_NUMBERS // limit_state.dim)

@@ -91,13 +91,22 @@ def line_sampling(
     progress: bool | None = None,
     target_cov: float | None = None,
 ) -> LineSamplingResult:
-    """The probability that g <= 0, from `lines` lines along the normal at the design point.
+    """The probability that g <= 0, from random lines along the normal at the design point.
 
-    A line costs about two calls, however small pf is, and is taken to cross g = 0 once.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `lines`: how many. Each costs one or two calls, however small pf is, and is taken to cross
+      g = 0 once. A model's several `failure_modes` share them.
+    - `check`: spend about 15 calls (3 dim + 25 without a gradient) on looking for what such lines
+      miss. It adds lines where the surface curves toward the origin, and for other design points,
+      of which it warns.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
+    - `target_cov`: stop once the estimate's COV is below this fraction, after 16 lines at least.
+      `lines` is then the most.
 
-    `check` spends about 15 calls (3 dim + 25 without a gradient) on looking for what such lines
-    miss. It draws as many lines again where the surface bends toward the origin, and again for
-    other design points, of which it warns.
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.line_sampling(state, target_cov=0.1, seed=1).pf, 3)
+    0.023
     """
     require_limit_state(limit_state)
     lines = count("lines", lines, 2, MOST_NUMBERS // limit_state.dim)

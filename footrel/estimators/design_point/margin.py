@@ -91,8 +91,7 @@ class Margin:
             if np.isfinite(g).all() and len(set(g)) >= 4:
                 error = 3 * float(np.std(g - np.polyval(np.polyfit(t, g, 5), t)))
                 noise = error / max(abs(g).max(), np.ptp(g) / length)
-                noisier = noise > LEAST_NOISE and error > self.error
-                return replace(self, noise=noise, error=error) if noisier else None
+                return replace(self, noise=noise, error=error) if noise > LEAST_NOISE else None
         return None
 
     @property

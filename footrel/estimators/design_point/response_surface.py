@@ -85,12 +85,19 @@ def response_surface(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> ResponseSurfaceResult:
-    """The design point by successive quadratic surfaces, at 2 dim + 1 calls each.
+    """The design point by successive quadratic surfaces, whose wide steps suit a noisy g.
 
-    The points lie `k` standard deviations (of the equivalent normal) from the centre. It stops
-    when beta changes by less than `tolerance` and the centre lies on g = 0, and raises
-    ConvergenceError otherwise. Its wide steps suit a noisy g of a few variables. `check` warns of
-    other design points and of strong curvature, as that of `form` does.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `k`: the distance of a surface's 2 dim points from its centre, in standard deviations.
+    - `tolerance`: it stops when beta changes by less than this, and the centre lies on g = 0.
+    - `max_iterations`: the most surfaces, after which it raises ConvergenceError.
+    - `check`: warn of other design points and of strong curvature, as `form` does.
+    - `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
+
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.response_surface(state).beta, 3)
+    2.0
     """
     require_limit_state(limit_state)
     k, tolerance = positive("k", k), positive("tolerance", tolerance)

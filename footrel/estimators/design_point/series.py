@@ -1,12 +1,13 @@
 """A series system of two modes: it fails when either does."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from scipy.special import ndtr
 
-from footrel.checks import finite
+from footrel.checks import finite, noting, warn
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.result import Result, reliability_index
 
@@ -64,17 +65,23 @@ class SystemResult(Result):
 def series_system(
     first: FormResult | float, second: FormResult | float, *, correlation: float | None = None
 ) -> SystemResult:
-    """The probability that either of two modes fails. A mode is a FORM result or its beta.
+    """The probability that either of two modes fails.
 
-    `correlation` is that of the two margins: 0 if the modes share no random input. Left out, it
-    is alpha_1 . alpha_2, which needs two FORM results on the same random inputs.
+    - `first`, `second`: each a FORM result or its beta.
+    - `correlation`: that of the two margins, 0 if the modes share no random input. Left out, it
+      is alpha_1 . alpha_2, which needs two FORM results on the same named random inputs.
+
+    >>> import footrel as fr
+    >>> round(fr.series_system(2, 2, correlation=0).pf, 3)
+    0.045
     """
     results = [mode for mode in (first, second) if isinstance(mode, FormResult)]
     b1, b2 = (
         mode.beta if isinstance(mode, FormResult) else finite(name, mode)
         for name, mode in (("first", first), ("second", second))
     )
-    rho = _correlation(results) if correlation is None else finite("correlation", correlation)
+    with noting() as said:
+        rho = _correlation(results) if correlation is None else finite("correlation", correlation)
     if abs(rho) > 1:
         raise ValueError(f"correlation = {rho:g} is not possible; give a value from -1 to 1.")
 
@@ -93,7 +100,7 @@ def series_system(
         correlation=rho,
         calls=sum(result.calls for result in results),
         unsolved=sum(result.unsolved for result in results),
-        caution=" ".join(dict.fromkeys(result.caution for result in results if result.caution)),
+        caution=" ".join(dict.fromkeys(said + [each.caution for each in results if each.caution])),
         estimated=" or ".join(result.estimated for result in results),
         unrefined=any(result.unrefined for result in results),
         converged=all(result.converged for result in results),
@@ -102,10 +109,24 @@ def series_system(
 
 def _correlation(results: list[FormResult]) -> float:
     spaces = [(len(result.alpha), list(result.design_point)) for result in results]
-    if len(spaces) < 2 or spaces[0] != spaces[1]:
+    names = [name for _, own in spaces for name in own]
+    unnamed = bool(names) and all(re.fullmatch(r"x\d+", name) for name in names)
+    alike = len({result.inputs for result in results}) == 1
+    mend = "give correlation= (0 if they share no input)"
+    if len(spaces) < 2 or spaces[0] != spaces[1] or (unnamed and not alike):
         raise ValueError(
             "The modes are not two FORM results on the same random inputs, so their correlation "
-            "is not known; give correlation= (0 if they share no input)."
+            f"is not known; {mend}."
+        )
+    if unnamed:
+        warn(
+            "The modes' variables have no names, and were taken to be the same ones. If they are "
+            f"not, pf may be up to twice as high. Give each LimitState names=, or {mend}."
+        )
+    elif not alike:
+        warn(
+            "The modes' random inputs differ in their distributions, yet were taken to rise and "
+            f"fall together. If they do not, pf may be up to twice as high; {mend}."
         )
     return max(-1.0, min(float(results[0].alpha @ results[1].alpha), 1.0))
 

@@ -92,8 +92,17 @@ def sorm(
 ) -> SormResult:
     """The probability that g <= 0, from a paraboloid fitted at the design point.
 
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `check`: as for `form`.
+    - `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
+
     It raises ConvergenceError, with FORM's result in `.partial`, if the surface bends toward the
-    origin too sharply for the formula. `check` is that of `form`.
+    origin too sharply for the formula.
+
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.sorm(state).pf, 3)
+    0.023
     """
     require_limit_state(limit_state)
     check = flag("check", check)

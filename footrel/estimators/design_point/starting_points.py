@@ -11,6 +11,7 @@ from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.form import FormResult, form_result, require_converged
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import FARTHEST, ROUGH, Search, Tangent
+from footrel.estimators.diagnostics.hidden_slopes import past_rounding
 from footrel.estimators.diagnostics.rivals import Rivals
 from footrel.estimators.guards import warn_unsolved
 from footrel.estimators.result import Probability
@@ -42,6 +43,9 @@ class StartingPoints:
 def starting_points(modes: FailureModes, rng: np.random.Generator) -> StartingPoints:
     """Rough design points. A search that did not converge will serve if it is near g = 0."""
     first, *others = modes.searches(np.zeros(modes.limit_state.dim), ITERATIONS, ROUGH)
+    if not (modes.released or first.end.gradient.all()):  # an input may be rounded
+        with modes.run.exploring():
+            first, _ = past_rounding(first)
     if norm(first.end.u) > FARTHEST:
         require_converged(first, modes)
     if first.trouble and abs(first.end.gap) > NEAR:

@@ -19,11 +19,11 @@ def draw(design: str, n: int, dim: int, rng: np.random.Generator) -> Array:
     from scipy.stats import qmc
 
     if design == "lhs":
-        cube = qmc.LatinHypercube(dim, seed=rng).random(n)
+        cube = qmc.LatinHypercube(dim, rng=rng).random(n)
     elif dim > MOST_SOBOL_DIM:
         raise ValueError(
             f"Sobol points end at {MOST_SOBOL_DIM:,} dimensions, not {dim:,}; use lhs."
         )
     else:
-        cube = qmc.Sobol(dim, seed=rng).random_base2(math.ceil(math.log2(n)))[:n]
+        cube = qmc.Sobol(dim, rng=rng).random_base2(math.ceil(math.log2(n)))[:n]
     return ndtri(np.clip(cube, 2.0**-32, 1 - 2.0**-32))  # a face of the cube is at infinity

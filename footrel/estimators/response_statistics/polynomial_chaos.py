@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 MOST_ORDER = 20
 MOST_TERMS = 3000
 POOR_FIT = 0.1  # an error above this share of the variance gets a warning
+UNSTABLE = 0.05  # so does a standard error of std above this share of it
 FRESH = 30  # points that judge a fit: enough to tell a good one from a poor one
 SPARSE_POINTS = 4  # for each variable, by default
 
@@ -61,6 +62,10 @@ class PolynomialChaos(Result, Model):
     title = "Polynomial chaos"
     batch_size = 2000
     has_gradient = True
+    tail_caution = (
+        "This probability is that of a fitted polynomial, which was not tested in that tail, and "
+        "its interval leaves out the error of the fit. Check it with line_sampling on the model."
+    )
 
     @property
     def order(self) -> int:
@@ -220,16 +225,22 @@ def polynomial_chaos(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> PolynomialChaos:
-    """Fit all Hermite polynomials up to a total degree `order` to the model at `n` points.
+    """Fit Hermite polynomials to a model, as a fast stand-in for it.
 
-    `design` is "collocation" (the default), which is not random and takes no seed, or "sobol",
-    "lhs" or "random". There are (dim + order)! / (dim! order!) terms, and `n` must be no fewer. By
-    default collocation takes the points that make it symmetric, and the others three a term.
+    - `model`: any footrel model. The polynomial has the unit of its response.
+    - `order`: the highest total degree. There are (dim + order)! / (dim! order!) terms.
+    - `n`: the number of points, no fewer than the terms. By default collocation takes those that
+      make it symmetric, and the other designs three a term.
+    - `design`: "collocation" (the default, which takes no seed), "sobol", "lhs" or "random".
+    - `sparse`: True keeps only the terms that the points support, so `n` may be far fewer than
+      the terms. Its defaults are "lhs" and four points a variable, or 50 at least.
+    - `fresh`: the further random points at which the fit is judged. A poor one gets a warning.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
 
-    `sparse=True` keeps only the terms that the points support, so `n` may be far fewer than the
-    terms. Its defaults are "lhs" and four points a variable, or 50 at least.
-
-    The model is then solved at `fresh` more points, at random, and a poor fit there gets a warning.
+    >>> import footrel as fr
+    >>> model = fr.LimitState(lambda x: 2 * x[:, 0], [fr.Normal(mean=5, std=1)])
+    >>> round(fr.polynomial_chaos(model).std, 3)
+    2.0
     """
     require_random_model(model)
     order, sparse = count("order", order, 1, MOST_ORDER), flag("sparse", sparse)
@@ -293,7 +304,8 @@ def polynomial_chaos(
         seed=seed,
         calls=run.calls,
     )
-    if caution := _caution(expansion):
+    instability = 0.0 if design == "collocation" else _jackknife(expansion, q, r)
+    if caution := _caution(expansion, instability):
         warn(caution)
     return replace(expansion, caution=caution)
 
@@ -321,13 +333,27 @@ def _checked_size(dim: int, order: int, n: int | None, sparse: bool) -> int | No
     return n
 
 
-def _caution(fit: PolynomialChaos) -> str:
+def _jackknife(fit: PolynomialChaos, q: Array, r: Array) -> float:
+    """The relative standard error of `std`, from the fits that leave out one point each.
+
+    A high order can fit all its points, and fresh ones too, and still swing wildly beyond them.
+    """
+    if fit.std == 0:
+        return 0.0
+    changes = scipy.linalg.solve_triangular(r, q.T * np.nan_to_num(fit.values - fit.left_out))
+    stds = np.linalg.norm((fit.coefficients[:, None] - changes)[1:], axis=0)
+    return float(np.std(stds) * math.sqrt(len(stds) - 1) / fit.std)
+
+
+def _caution(fit: PolynomialChaos, instability: float) -> str:
     if lost := np.count_nonzero(~np.isfinite(fit.fresh_values)):
         fault = f"the model collapsed or gave no answer at {lost} of the fresh points"
     elif len(fit.fresh_u) and fit.fresh_error > POOR_FIT:
         fault = f"its error at fresh points is {fit.fresh_error:.2g} of the variance"
     elif POOR_FIT < fit.loo_error < math.inf:
         fault = f"its leave-one-out error is {fit.loo_error:.2g} of the variance"
+    elif instability > UNSTABLE:
+        fault = f"its std hangs on single points, and has a standard error of {instability:.0%}"
     else:
         return ""
     return (

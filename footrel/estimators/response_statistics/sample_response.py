@@ -25,12 +25,20 @@ def sample_response(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> ResponseSample:
-    """The response at `n` equally weighted points, with its moments and probabilities.
+    """The response at equally weighted points, with its moments and probabilities.
 
-    `design` is "random" (the points of `monte_carlo`), "lhs" (one point in each of n equally
-    likely slices of every variable) or "sobol" (scrambled; best if n is a power of 2).
-    `repeats` draws that many independent designs of `n` points each. Their scatter gives the
-    true standard errors of "lhs" and "sobol", which one design cannot show.
+    - `model`: any footrel model. The results have the unit of its response.
+    - `n`: the number of points.
+    - `design`: "random" (the points of `monte_carlo`), "lhs" (one point in each of n equally
+      likely slices of every variable) or "sobol" (scrambled; best if n is a power of 2).
+    - `repeats`: how many independent designs of `n` points to draw. Their scatter gives the true
+      standard errors of "lhs" and "sobol", which one design cannot show.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
+
+    >>> import footrel as fr
+    >>> model = fr.LimitState(lambda x: 2 * x[:, 0], [fr.Normal(mean=5, std=1)])
+    >>> round(fr.sample_response(model, design="lhs", seed=1).mean, 1)
+    10.0
     """
     require_random_model(model)
     choice("design", design, DESIGNS)
@@ -52,6 +60,7 @@ def sample_response(
         repeat=np.repeat(np.arange(repeats), n),
         design=design,
         label=model.label,
+        tail_caution=model.tail_caution,
         calls=run.calls,
         unsolved=run.unsolved,
         seed=seed,

@@ -84,14 +84,22 @@ def stratified_sampling(
 ) -> StratifiedSample:
     """The response of one member of each stratum, weighted by its share of the population.
 
-    `classify(u)` is a cheap function that gives k numbers for each row, such as the mean and the
-    range of its field; by default it is u itself. Each of the k is cut into `strata` intervals of
-    equal "probability" or equal "width" (`spacing`), which makes up to strata^k solves.
-    `latin=True` solves only `strata` of them, one in each row and column.
+    - `model`: any footrel model. The results have the unit of its response.
+    - `strata`: the intervals into which each of k classes is cut, for up to strata^k solves.
+    - `classify`: a cheap function of u that gives those k numbers for each row, such as the mean
+      and the range of its field. By default it is u itself.
+    - `spacing`: intervals of equal "probability" or of equal "width".
+    - `pick`: a "random" member of a stratum, or the one nearest its "centre". The centre leaves
+      out the scatter inside the strata, a bias that no standard error shows.
+    - `latin`: True solves only `strata` of them, one in each row and column.
+    - `population`: the number of members that are classified.
+    - `repeats`: how often the scheme is run, each time on a new population, to measure its errors.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
 
-    `pick` takes a "random" member of a stratum, or the one nearest its "centre". The centre
-    leaves out the scatter inside the strata, a bias that no standard error shows. `repeats`
-    runs the whole scheme that many times, each on a new population, to measure its errors.
+    >>> import footrel as fr
+    >>> model = fr.LimitState(lambda x: 2 * x[:, 0], [fr.Normal(mean=5, std=1)])
+    >>> round(fr.stratified_sampling(model, pick="centre", seed=1).mean)
+    10
     """
     require_random_model(model)
     choice("spacing", spacing, ("probability", "width"))
@@ -134,6 +142,7 @@ def stratified_sampling(
         repeat=np.repeat(np.arange(repeats), [len(each) for each in points]),
         design=design,
         label=model.label,
+        tail_caution=model.tail_caution,
         classes=first[0],
         edges=first[1],
         chosen=first[2],

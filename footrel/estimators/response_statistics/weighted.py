@@ -26,6 +26,15 @@ class ResponseSample(Result):
     The sample is `repeats` independent designs, one after another, and `repeat` (n,) numbers
     each value's. Standard errors come from the scatter between them. A single design gets those
     of independent points: right for plain random sampling, and too large for the other designs.
+
+    `design` names the scheme, `label` the response with its unit, and `seed` repeats the run.
+    `tail_caution` is added to the probabilities of a fitted model. As in every result, there are
+    also `calls`, `unsolved`, `converged`, `caution`, `estimated` and `unrefined`.
+
+    >>> import footrel as fr
+    >>> sample = fr.ResponseSample.from_values([10, 20, 30, 40], "Settlement (mm)")
+    >>> sample.mean, sample.probability_above(35).pf
+    (25.0, 0.25)
     """
 
     values: Array
@@ -35,6 +44,7 @@ class ResponseSample(Result):
     design: str
     label: str
     seed: int | None = None
+    tail_caution: str = ""
 
     title = "Sample of the response"
 
@@ -84,6 +94,7 @@ class ResponseSample(Result):
                 caution=self.caution,
                 estimated=self.estimated,
                 unrefined=self.unrefined,
+                tail_caution=self.tail_caution,
             )
             for mine in np.split(np.arange(self.calls), np.flatnonzero(np.diff(self.repeat)) + 1)
         ]
@@ -217,6 +228,8 @@ class ResponseSample(Result):
         else:
             freedom = (self.repeats if self.repeats > 1 else self.calls) - 1
             size = pf * (1 - pf) / (error * stdtrit(freedom, 0.975) / Z_95) ** 2
+        if self.tail_caution:
+            warn(self.tail_caution)
         return SampledProbability(
             pf=pf,
             cov=error / pf if pf else math.inf,
@@ -226,7 +239,7 @@ class ResponseSample(Result):
             calls=self.calls,
             unsolved=self.unsolved,
             seed=self.seed,
-            caution=self.caution,
+            caution=f"{self.tail_caution} {self.caution}".strip(),
             estimated=f"{self.label} {sense} {limit:g}",
             unrefined=self.unrefined,
             near_failure=typical(self.u[failed], self.weights[failed]),

@@ -81,12 +81,22 @@ def monte_carlo(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
 ) -> MonteCarloResult:
-    """The probability that g <= 0, as the share of `n` independent samples that fail.
+    """The probability that g <= 0, as the share of independent samples that fail.
 
-    The samples are the rows of `numpy.random.default_rng(seed).standard_normal((n, dim))`.
-    `workers` is a number or a Dask client, `checkpoint` a file that lets a stopped run resume,
-    and `progress` turns the bar on or off. After an interrupt, the exception's `.partial` is the
-    estimate from the samples that finished.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `n`: the number of samples. They are the rows of
+      `numpy.random.default_rng(seed).standard_normal((n, dim))`.
+    - `seed`: a whole number that repeats the run.
+    - `workers`: how many cores to use, or a Dask client.
+    - `checkpoint`: a file from which a stopped run resumes.
+    - `progress`: True or False, to show or hide the bar.
+
+    After an interrupt, the exception's `.partial` is the estimate from the samples that finished.
+
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.monte_carlo(state, n=100_000, seed=1).beta, 1)
+    2.0
     """
     require_limit_state(limit_state)
     n = count("n", n, 1, MOST_SAMPLES)

@@ -50,15 +50,21 @@ def subset_simulation(
 ) -> SubsetResult:
     """The probability that g <= 0, for any shape of failure region and any dimension.
 
-    Each level keeps the share `level_probability` of its `n_per_level` samples with the lowest g,
-    and grows Markov chains from them. `sampler` is "adaptive" (adaptive conditional sampling),
-    "metropolis" (component-wise) or "ahmed_soubra" (as that paper prints it: biased, and only for
-    comparison). `workers`, `checkpoint` and `progress` are those of `monte_carlo`.
-
-    `check` then looks for a way to fail that the chains missed, as `form` does, and warns of it.
+    - `limit_state`: such as `model.exceeds(limit)`, or a `LimitState`.
+    - `n_per_level`: the samples in each level.
+    - `level_probability`: the share of them, with the lowest g, from which chains grow the next.
+    - `sampler`: "adaptive" (adaptive conditional sampling), "metropolis" (component-wise) or
+      "ahmed_soubra" (as that paper prints it: biased, and only for comparison).
+    - `check`: look for a way to fail that the chains missed, and warn of it.
+    - `seed`, `workers`, `checkpoint`, `progress`: as for `monte_carlo`.
 
     Raises ConvergenceError, with the levels so far in `.partial`, if g stops falling or if no
     failure is found down to a probability of 1e-20.
+
+    >>> import footrel as fr
+    >>> state = fr.LimitState(lambda x: 2 - x[:, 0], [fr.Normal(mean=0, std=1)])
+    >>> round(fr.subset_simulation(state, n_per_level=5000, seed=1).beta, 1)
+    2.0
     """
     require_limit_state(limit_state)
     n = count("n_per_level", n_per_level, 10, MOST_NUMBERS // max(limit_state.dim, 10))

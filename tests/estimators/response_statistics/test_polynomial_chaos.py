@@ -206,3 +206,31 @@ def test_a_sparse_fit_serves_100_variables_with_400_points():
     assert fit.calls == 430 and true_error(fit) < 0.02
     assert fit.mean == pytest.approx(math.exp(variance / 2), rel=0.003)
     assert fit.std == pytest.approx(fit.mean * math.sqrt(math.expm1(variance)), rel=0.02)
+
+
+def test_a_probability_from_the_polynomial_says_that_its_tail_is_untested():
+    variables = [fr.Uniform(lower=2, upper=4), fr.Uniform(lower=1, upper=1.9)]
+    fit = fr.polynomial_chaos(fr.LimitState(lambda x: x[:, 0] - x[:, 1], variables))
+    for estimate in (
+        lambda: fr.monte_carlo(fit, seed=1),  # the true probability is 0
+        lambda: fr.form(fit.below(1)),
+        lambda: fr.sample_response(fit, seed=1).probability_below(0),
+    ):
+        with pytest.warns(fr.FootrelWarning, match="not tested in that tail"):
+            assert "not tested in that tail" in estimate().caution
+
+
+@pytest.mark.filterwarnings("ignore::footrel.FootrelWarning")
+def test_a_poor_fit_passes_its_caution_on():
+    fit = fr.polynomial_chaos(fr.LimitState(lambda x: abs(x[:, 0]), [fr.Normal(mean=0, std=1)]))
+    assert fit.caution and fit.caution in fr.monte_carlo(fit.exceeds(2), seed=1).caution
+
+
+@pytest.mark.filterwarnings("ignore::footrel.FootrelWarning")
+def test_a_high_order_that_swings_beyond_its_points_is_right_or_says_so():
+    truncated = fr.TruncatedNormal(mean=0, std=1, lower=-2, upper=2)
+    model = fr.LimitState(lambda x: np.exp(x[:, 0]), [truncated])
+    std = fr.sample_response(model, n=2**14, design="sobol", seed=1).std
+    for seed in range(20):
+        fit = fr.polynomial_chaos(model, order=10, design="sobol", seed=seed)
+        assert fit.caution or fit.std == pytest.approx(std, rel=0.035)
