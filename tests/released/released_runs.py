@@ -45,6 +45,24 @@ def sand_collapse():
     return fr.BearingCapacity(fr.Footing(2, 400), sand(30e3, fr.FractionOfPhi(1)))
 
 
+def soft_clay(limit):
+    """At 90 mm it is so near collapse that a settlement depends on the rest of its batch."""
+    layering = fr.Correlation("exponential", theta_x=14, theta_y=2.5)
+    E, c = (fr.RandomField(fr.LogNormal(mean=m, cov=0.25), layering, terms=60) for m in (15e3, 55))
+    soil = fr.Soil(E=E, nu=0.45, c=c, phi=0, gamma=18, water_table=1)
+    footing = fr.Footing(2, 250, 0.1, 10, inclination=4)
+    return fr.Settlement(footing, soil, fr.Domain(18, 5)).exceeds(limit)
+
+
+def near_collapse():
+    return soft_clay(0.09)
+
+
+def analysis():
+    soil = fr.Soil(E=60e3, nu=0.3, c=field(40), phi=0, gamma=18)
+    return fr.LimitAnalysis(fr.Footing(2, 350), soil, fr.Domain(15, 6)).below(350)
+
+
 def formula():
     soil = fr.Soil(E=60e3, nu=0.3, c=field(20), phi=fr.Normal(mean=30, std=3), gamma=18)
     footing = fr.Footing(2, fr.LogNormal(mean=900, cov=0.1), eccentricity=0.1)
@@ -75,6 +93,14 @@ RUNS = {
     "sample": (fr.sample_response, formula, {"n": 100, "seed": 1}, "mean"),
     "stratified": (fr.stratified_sampling, own, {"seed": 1}, "mean"),
     "chaos": (fr.polynomial_chaos, formula, {}, "mean"),
+    "analysis": (fr.monte_carlo, analysis, {"n": 12, "seed": 1}, "pf"),
+    "settlement-lines": (fr.line_sampling, settlement, {"lines": 6, "seed": 1}, "pf"),
+    "near-collapse": (
+        fr.line_sampling,
+        near_collapse,
+        {"lines": 4, "seed": 1, "check": False},
+        "pf",
+    ),
 }
 
 
