@@ -1,5 +1,6 @@
 """Which stored answers a resumed run computes again, to see that the model still gives them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ COORDINATES = 8  # the leading ones, at both ends of which a row is taken
 EVERY = 20  # one row in so many: a change to 60 rows anywhere is then seen 95 times in 100
 MOST_REGULAR = 2_000
 LEAST_ROWS = 8  # above this, no more than a quarter of the stored work is repeated
+NEARBY = 5  # times the solver's noise: how far u is moved, to see how steep the answer is
 
 
 class Audit:
@@ -40,11 +42,33 @@ class Audit:
         return np.ascontiguousarray(chosen[:, 1:]), chosen[:, 0]
 
 
-def agree(model: Any, fresh: Array, stored: Array) -> bool:
-    """Whether answers are the same, but for rounding and the solver's noise."""
+def agree(model: Any, solve: Callable[[Array], Array], u: Array, stored: Array) -> bool:
+    """Whether `solve` gives the stored answers to u, but for rounding and the solver's noise.
+
+    Where the answer is very steep in u, as a settlement is near collapse, a little noise makes a
+    large difference. So a stored answer also passes if it lies among those of points close by.
+    """
     sizes = abs(stored[np.isfinite(stored)])
     rounding = 1e-7 * float(np.quantile(sizes, 0.8)) if sizes.size else 0.0
-    # An iterative solver can turn another batch's or machine's rounding into its noise, and
-    # into more than that near collapse.
     relative, absolute = max(10 * model.noise, 1e-7), 3 * model.noise * model.scale + rounding
-    return bool(np.allclose(fresh, stored, relative, absolute, equal_nan=True))
+    step = min(NEARBY * model.noise, 0.03)
+
+    def close(fresh: Array, old: Any) -> Any:
+        return np.isclose(fresh, old, relative, absolute, equal_nan=True)
+
+    def among_neighbours(row: Array, old: float, fresh: float) -> bool:
+        around = np.array([row * (1 + step), row * (1 - step), row + step, row - step])
+        near = np.append(solve(around), fresh)
+        if np.isnan(old):  # unsolved then; on the brink now
+            return not np.isfinite(near).all()
+        return bool(close(near, old).any() or (near < old).any() and (near > old).any())
+
+    fresh = solve(u)
+    differ = np.flatnonzero(~close(fresh, stored))
+    if not differ.size or not step:
+        return not differ.size
+    finite = np.isfinite(fresh) & np.isfinite(stored)
+    unmoved = abs(fresh[finite] - stored[finite]) <= model.noise * model.scale + rounding
+    if unmoved.sum() < unmoved.size // 4:  # noise moves the steep rows, and a change moves all
+        return False
+    return all(among_neighbours(u[n], stored[n], fresh[n]) for n in differ)

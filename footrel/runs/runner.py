@@ -184,8 +184,8 @@ class Runner:
         if self._audit is None or not isinstance(self._journal, Checkpoint):
             return
         (u, stored), self._audit = self._audit.rows(), None
-        fresh = self._pool.table(partial(tolerantly, values_of, 1), u, 1)[:, 0]
-        if agree(self.model, fresh, stored):
+        work = partial(tolerantly, values_of, 1)
+        if agree(self.model, lambda rows: self._pool.table(work, rows, 1)[:, 0], u, stored):
             return
         if not (revision := getattr(self.model, "solver_revision", "")):
             self.calls = 0  # there is nothing to resume

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, count
+from footrel.checks import Array, count, quietly, warn
 from footrel.runs.blas import WORKER_ENVIRONMENT, one_blas_thread
 from footrel.runs.watch import heed
 
@@ -54,13 +54,13 @@ def inside_worker() -> bool:
     return getattr(_here, "busy", False)
 
 
-def _task(work: Work, model: Any, rows: Array, cuts: list[int]) -> tuple[Array, float]:
-    """A worker's job: the results of neighbouring batches, and the seconds that one took."""
+def _task(work: Work, model: Any, rows: Array, cuts: list[int]) -> tuple[Array, float, list[str]]:
+    """A worker's job: neighbouring batches' results, the seconds that one took, and warnings."""
     _here.busy = True
-    with one_blas_thread():
+    with one_blas_thread(), quietly() as warnings:
         began = time.perf_counter()
         results = [work(model, batch) for batch in np.split(rows, cuts)]
-    return np.concatenate(results), (time.perf_counter() - began) / len(results)
+    return np.concatenate(results), (time.perf_counter() - began) / len(results), warnings
 
 
 def _start_process(parent: int) -> None:
@@ -126,8 +126,10 @@ class Pool:
                 # The timeout lets an interrupt through on every platform.
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
                     start = running.pop(future)
-                    results, seconds = future.result()
+                    results, seconds, warnings = future.result()
                     deliver(start, results)
+                    for message in warnings:
+                        warn(message)
                     fitting = int(TASK_SECONDS / max(seconds, 1e-6))
                     self._batches_per_task = max(1, min(fitting, 4 * self._batches_per_task))
         except BaseException as error:

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import footrel as fr
+from footrel.checks import warn
 from footrel.runs import runner
+from footrel.runs.audit import agree
 from footrel.runs.identity import digest
 
 SOURCE = """
@@ -104,3 +106,47 @@ def test_checks_only_add_to_the_file_of_an_unchecked_run(estimator, tmp_path):
     results = [estimator(two_ways, checkpoint=file, **seed) for file in (path, path, None)]
     assert len({(each.pf, each.calls, each.caution) for each in results}) == 1
     assert path.read_bytes().startswith(unchecked) and len(path.read_bytes()) > len(unchecked)
+
+
+class Brink(fr.Model):
+    """A settlement that becomes infinite at u = 2.5, where `solver` adds its error to the load."""
+
+    dim, noise, scale = 1, 3e-3, 0.02
+
+    def __init__(self):
+        self.solver = {"load": 1.0, "softness": 1.0}
+
+    def evaluate(self, u):
+        spare = 1 - self.solver["load"] * np.exp(0.2 * (u[:, 0] - 2.5))
+        with np.errstate(all="ignore"):
+            return np.where(spare > 0, 0.01 * self.solver["softness"] / np.sqrt(spare), np.inf)
+
+
+@pytest.mark.parametrize("load", [0.999, 1.001])
+def test_noise_that_collapse_magnifies_is_no_change(load):
+    model, u = Brink(), np.array([[0.0], [2.45], [2.498], [2.502]])
+    stored = model.evaluate(u)
+    model.solver["load"] = load
+    fresh = model.evaluate(u)
+    assert abs(fresh[1] / stored[1] - 1) > 0.04 and np.isinf(fresh).sum() != np.isinf(stored).sum()
+    assert agree(model, model.evaluate, u, stored)
+
+
+@pytest.mark.parametrize("change", [{"load": 1.02}, {"load": 0.98}, {"softness": 1.06}])
+def test_a_noisy_model_that_has_really_changed_is_refused(change, tmp_path):
+    model = Brink()
+    fr.monte_carlo(model.exceeds(0.09), n=2000, seed=1, checkpoint=tmp_path / "run")
+    model.solver.update(change)
+    with pytest.raises(ValueError, match="other answers"):
+        fr.monte_carlo(model.exceeds(0.09), n=2000, seed=1, checkpoint=tmp_path / "run")
+
+
+@pytest.mark.slow
+def test_a_warning_in_a_worker_process_reaches_the_result():
+    def g(x):
+        warn("The table was extrapolated.")
+        return 2 - x[:, 0]
+
+    state = fr.LimitState(g, [fr.Normal(mean=0, std=1)], batch_size=50)
+    with pytest.warns(fr.FootrelWarning, match="extrapolated"):
+        assert "extrapolated" in fr.monte_carlo(state, n=400, seed=1, workers=2).caution
