@@ -56,13 +56,10 @@ def _cells(value: Any, name: str, cautions: list[str]) -> dict[str, Any]:
         entries = dict(value.to_dict() if is_result else value)
         if isinstance(entries.get("caution"), str):
             cautions.extend(filter(None, [entries.pop("caution")]))
-        if np.shape(entries.get("interval")) == (2,):
-            keys = list(entries)
-            ends = dict(zip(("low", "high"), entries["interval"], strict=True))
-            entries = {k: entries[k] for k in keys[: keys.index("interval")]} | ends | entries
-            del entries["interval"]
         cells: dict[str, Any] = {}
         for key, each in entries.items():
+            if each is None and isinstance(getattr(value, str(key), None), float):
+                each = getattr(value, key)  # such as an infinite beta, which JSON cannot hold
             if not (is_result and isinstance(each, list)):  # such as a design point
                 cells |= _cells(each, f"{name}.{key}" if name else str(key), cautions)
         return cells
@@ -109,7 +106,7 @@ class _Listener:
                 if not self._cases:
                     self._restore.close()
 
-    def _hear(self, message: Any, *where: Any) -> None:
+    def _hear(self, message: Any, *where: Any, **more: Any) -> None:
         thread, mine = threading.current_thread(), self._mine.get()
         # A thread that is younger than a case is taken as that case's own.
         parents = [each for each, older in list(self._cases.values()) if thread not in older]
@@ -117,7 +114,7 @@ class _Listener:
             if str(message) not in cautions:
                 cautions.append(str(message))
         if mine is None and not parents:
-            self._show(message, *where)
+            self._show(message, *where, **more)
 
 
 _listener = _Listener()

@@ -105,7 +105,11 @@ def read(name: PathLike) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
         )
     (_, header), *body = lines
     mark = header.index(MARK)
-    parameters = _parameters(path, next((f[mark] for _, f in body if any(f[mark : mark + 1])), ""))
+    marks = {line: "".join(fields[mark : mark + 1]) for line, fields in body}
+    parameters = _parameters(path, next((each for each in marks.values() if "{" in each), ""))
+    if added := [line for line, each in marks.items() if "{" not in each]:
+        warn(f"'{path}': lines {added} were left out, as they lack a case's cell under '{MARK}'.")
+        body = [(line, fields) for line, fields in body if line not in added]
     columns = {n: each.removeprefix("'") for n, each in enumerate(header) if each and n != mark}
     names = list(columns.values())
     if wrong := [each for each in (*parameters, *names) if names.count(each) != 1]:

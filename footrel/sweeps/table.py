@@ -19,6 +19,16 @@ def own_name(column: str, taken: Collection[str]) -> str:
     return own_name(f"result.{column}", taken) if column in taken else column
 
 
+def _kind(cells: list[Any]) -> Any:
+    """The type of a column of results, where pandas would round a seed that is beside a blank."""
+    filled = [cell for cell in cells if cell is not None]
+    if not filled:
+        return float
+    if len(filled) < len(cells) and all(type(cell) is int for cell in filled):
+        return "Int64" if max(map(abs, filled)) < 2**63 else object
+    return None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
     """The cases of a sweep. `parameters` are the names that were swept.
@@ -58,10 +68,14 @@ class Sweep:
         columns = {}
         for name in [*(name for name in found if name not in self.remarks), *self.remarks]:
             cells = [row.get(name, "" if name in self.remarks else None) for row in self._rows]
-            # pandas would turn a parameter's None into NaN, and round a long seed beside a blank.
-            long = any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells)
-            exact = long or (name in self.parameters and None in cells)
-            columns[name] = pd.Series(cells, dtype=object if exact else None)
+            if name in self.parameters:
+                kind = object if None in cells else None  # or pandas would make NaN of None
+            elif name in self.remarks:
+                kind = None
+            else:
+                cells = [None if cell == "" else cell for cell in cells]
+                kind = _kind(cells)
+            columns[name] = pd.Series(cells, dtype=kind)
         return pd.DataFrame(columns)
 
     def troubles(self) -> str:

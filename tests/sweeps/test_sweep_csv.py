@@ -1,0 +1,80 @@
+"""A saved sweep opens in pandas, and reads back after a spreadsheet has saved it."""
+
+import csv
+import io
+import math
+
+import pandas as pd
+import pytest
+
+import footrel as fr
+
+TEXTS = ["=1+1", "'a", "007", "1-2", "Mar 3", "TRUE", "", " x", 'a;"b",\r\nc', "é", "#N?", "nan"]
+SEED = 2**70 + 1
+
+
+def curve():
+    def case(name, theta):
+        return {"pf": 1.234567891e-5, "beta": -math.inf, "seed": SEED, "ok": True}
+
+    return fr.sweep(case, {"name": TEXTS, "theta": [0.5, math.inf, None]})
+
+
+def as_german_excel(field):
+    try:
+        number = float(field) if "_" not in field else math.inf
+    except ValueError:
+        return {"True": "WAHR"}.get(field, field)
+    if math.isinf(number):
+        return "#NAME?" if number < 0 else field
+    return f"{number:.3G}".replace(".", ",")
+
+
+def test_everything_comes_back_and_no_cell_is_a_formula(tmp_path):
+    curve().save(tmp_path / "a.csv")
+    assert fr.read_sweep(tmp_path / "a.csv").table.equals(curve().table)
+    plain = pd.read_csv(tmp_path / "a.csv")
+    assert list(plain)[:3] == ["name", "theta", "pf"] and plain["pf"].dtype == float
+    assert plain["name"][0] == "'=1+1" and fr.__version__ in plain["footrel_sweep"][0]
+
+
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
+@pytest.mark.parametrize(("delimiter", "encoding"), [(";", "cp1252"), ("\t", "utf-16")])
+def test_it_reads_back_from_a_spreadsheet(delimiter, encoding, tmp_path):
+    rows = csv.reader(io.StringIO(curve().to_csv(), newline=""))
+    with open(tmp_path / "a.csv", "w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=delimiter).writerows(map(as_german_excel, row) for row in rows)
+    assert fr.read_sweep(tmp_path / "a.csv").table.equals(curve().table.assign(pf=1.23e-5))
+
+
+def test_saving_never_loses_other_work(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("a,b\n1,2\n")
+    with pytest.raises(FileExistsError, match="not a saved sweep"):
+        curve().save(path)
+    with pytest.raises(ValueError, match="not a saved sweep"):
+        fr.read_sweep(path)
+    path.unlink()
+    curve().save(path)
+    curve().save(path)
+    assert list(tmp_path.iterdir()) == [path]
+    path.write_bytes(edited := path.read_bytes().replace(b"007", b"my note"))
+    with pytest.warns(fr.FootrelWarning, match="had been edited"):
+        curve().save(path)
+    assert (tmp_path / "a-edited-1.csv").read_bytes() == edited
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [('""format"": 1', '""format"": 2', "format 2"), ("0.5", '"1,234"', "line 2: '1,234'")],
+)
+def test_a_doubtful_file_is_refused(old, new, words, tmp_path):
+    (tmp_path / "a.csv").write_bytes(curve().to_csv().replace(old, new).encode())
+    with pytest.raises(ValueError, match=words):
+        fr.read_sweep(tmp_path / "a.csv")
+
+
+def test_a_row_of_totals_is_not_a_case(tmp_path):
+    (tmp_path / "a.csv").write_bytes(curve().to_csv().encode() + b"Total,,4.4e-4,,,,,,\r\n")
+    with pytest.warns(fr.FootrelWarning, match="left out"):
+        assert fr.read_sweep(tmp_path / "a.csv").table.equals(curve().table)
