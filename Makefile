@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab lint quick test bench notebooks
+.PHONY: lab lint quick test bench notebooks released
 
 lab: .venv/.lab
 	$(BIN)/footrel lab
@@ -29,6 +29,10 @@ bench: .venv/.bench
 	$(BIN)/python tests/benchmarks/honesty.py
 	$(BIN)/python tests/benchmarks/sparse_chaos.py
 	$(BIN)/python tests/benchmarks/rare_events.py
+
+# Run the notebooks of every release on today's library. It takes as long as they all do.
+released: .venv/.test
+	$(BIN)/python tests/released/run_notebooks.py
 
 # Store fresh outputs in every notebook. `footrel reproduce --full` writes figures/.
 notebooks: .venv/.lab

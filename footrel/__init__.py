@@ -16,7 +16,7 @@ from footrel.estimators.sampling.monte_carlo import monte_carlo
 from footrel.estimators.sampling.subset import subset_simulation
 from footrel.models.base import Model
 from footrel.models.bearing_capacity import BearingCapacity
-from footrel.models.footing import Domain, Footing
+from footrel.models.footing import Domain, Footing, Slope
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.models.limit_state import LimitState
 from footrel.models.seismic_capacity import SeismicCapacity
@@ -49,6 +49,7 @@ __all__ = [
     "design_width",
     "Domain",
     "Footing",
+    "Slope",
     "Settlement",
     "ResponseSample",
     "polynomial_chaos",

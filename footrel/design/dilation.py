@@ -6,17 +6,18 @@ import numpy as np
 
 from footrel.checks import Array, quietly
 from footrel.errors import ConvergenceError
-from footrel.mechanics.mesh import Graded
+from footrel.mechanics.grading import Graded
+from footrel.mechanics.section import Section
 from footrel.models.bearing_capacity import GRADING, BearingCapacity
 from footrel.models.footing import Domain
+from footrel.models.footing_model import soil_of
 from footrel.models.limit_analysis import LimitAnalysis, Uncorrected
-from footrel.models.meshed import soil_of
 
 REFINEMENTS = (0.7, 0.5)  # times the domain's; the second is tried if the first has no plateau
 
 
 class _OnTheSameMesh(Uncorrected):
-    def _grading(self) -> Graded:
+    def _grading(self, section: Section) -> Graded:
         return GRADING
 
 

@@ -12,8 +12,9 @@ from footrel.design.result import WidthDesign, summarise
 from footrel.design.search import least_width
 from footrel.design.settlement import SettlementTrials
 from footrel.errors import ConvergenceError
-from footrel.models.footing import Domain, Footing, checked_domain
-from footrel.models.shaken import checked_kh
+from footrel.models.footing import Domain, Footing
+from footrel.models.footing_model import checked_kh
+from footrel.models.layout import checked_domain
 from footrel.runs.runner import choose_seed
 from footrel.runs.watch import heed
 from footrel.runs.workers import one_blas_thread

@@ -11,7 +11,8 @@ from matplotlib.tri import Triangulation
 from scipy.interpolate import RegularGridInterpolator
 
 from footrel.checks import Array
-from footrel.display.section import SIZE, Section, as_shown, colour_bar, draw_footing
+from footrel.display.maps import SIZE, Map, as_shown, colour_bar, filled
+from footrel.display.outline import draw_section
 from footrel.display.style import GREY, RED, axes
 
 BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.85, 256)))
@@ -19,36 +20,36 @@ FADING_RED = ListedColormap([(*to_rgb(RED), alpha) for alpha in np.linspace(0, 1
 PIXELS = 360
 
 
-def plot_mechanism(shear: Section, backdrop: Section | None, ax: Axes | None) -> Axes:
+def plot_mechanism(shear: Map, backdrop: Map | None, ax: Axes | None) -> Axes:
     """Shear strain in red, over a property in blue; the view closes in on the mechanism."""
-    ax, width = axes(ax, SIZE), shear.footing_width
+    ax, section = axes(ax, SIZE), shear.section
     x, depth = np.meshgrid(_middles(shear.x), _middles(shear.depth))
-    area = np.outer(np.diff(shear.depth), np.diff(shear.x))
-    reach, bottom = _view(x, depth, shear.values * area, width, shear.x[-1], shear.depth[-1])
-    x, depth = np.meshgrid(np.linspace(-reach, reach, PIXELS), np.linspace(0, bottom, PIXELS // 3))
+    flow = np.nan_to_num(shear.values) * np.outer(np.diff(shear.depth), np.diff(shear.x))
+    view = left, right, bottom = _view(x, depth, flow, section)
+    x, depth = np.meshgrid(np.linspace(left, right, PIXELS), np.linspace(0, bottom, PIXELS // 3))
     frame: dict[str, Any] = {
-        "extent": (-reach, reach, bottom, 0),
+        "extent": (left, right, bottom, 0),
         "interpolation": "bilinear",
         "interpolation_stage": "data",
     }
     if backdrop is not None:
         values, label = as_shown(backdrop)
         colour_bar(ax, ax.imshow(_smooth(backdrop, values, x, depth), cmap=BLUES, **frame), label)
-    glow = _glow(_smooth(shear, shear.values, x, depth), x, depth, width)
+    glow = _glow(_smooth(shear, filled(shear.values), x, depth), x, depth, section)
+    glow *= depth >= section.top(x) - 0.02 * bottom
     ax.imshow(glow / _brightest(glow, 1), cmap=FADING_RED, vmin=0, vmax=1, **frame)
-    _finish(ax, width, reach, bottom, key=bool(glow.any()))
+    _finish(ax, section, shear.water_table, view, key=bool(glow.any()))
     return ax
 
 
-def plot_bounds(
-    corners: Array, compression: Array, shear: Array, width: float, show: str, ax: Axes | None
-) -> Axes:
-    """The greatest `compression` in blue and `shear` in red, each given at triangles' corners."""
+def plot_bounds(bounds: Any, compression: Array, show: str, ax: Axes | None) -> Axes:
+    """The greatest `compression` at triangles' corners in blue, and their shear in red."""
+    corners, shear, section = bounds.corners, bounds.shear, bounds.section
     ax, (x, depth) = axes(ax, SIZE), corners.transpose(2, 0, 1)
     area = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))[:, None].repeat(3, axis=1) / 6
-    reach, bottom = _view(x, depth, shear * area, width, x.max(), depth.max())
+    view = left, right, bottom = _view(x, depth, shear * area, section)
     mesh = Triangulation(x.ravel(), depth.ravel(), np.arange(x.size).reshape(-1, 3))
-    seen = (np.abs(x) <= reach) & (depth <= bottom)
+    seen = (left <= x) & (x <= right) & (depth <= bottom)
     if show != "mechanism":
         most = np.quantile(compression[seen], 0.995, weights=area[seen], method="inverted_cdf")
         picture = ax.tripcolor(
@@ -56,12 +57,12 @@ def plot_bounds(
         )
         colour_bar(ax, picture, "Greatest compression (kPa)")
     if show != "stress":
-        glow = _glow(shear, x, depth, width).mean(axis=1)
+        glow = _glow(shear, x, depth, section).mean(axis=1)
         most = _brightest(glow, area[:, 0])
         ax.tripcolor(mesh, facecolors=glow, cmap=FADING_RED, vmin=0, vmax=most).set_alpha(None)
     if show == "mechanism":
         ax.triplot(mesh, color=GREY, linewidth=0.12)
-    _finish(ax, width, reach, bottom, key=show != "stress")
+    _finish(ax, section, bounds.water_table, view, key=show != "stress")
     return ax
 
 
@@ -69,27 +70,31 @@ def _middles(lines: Array) -> Array:
     return (lines[1:] + lines[:-1]) / 2
 
 
-def _smooth(section: Section, values: Array, x: Array, depth: Array) -> Array:
-    down, across = _middles(section.depth), _middles(section.x)
+def _smooth(grid: Map, values: Array, x: Array, depth: Array) -> Array:
+    down, across = _middles(grid.depth), _middles(grid.x)
     inside = np.clip(depth, down[0], down[-1]), np.clip(x, across[0], across[-1])
     return RegularGridInterpolator((down, across), values)(inside)
 
 
-def _view(
-    x: Array, depth: Array, flow: Array, width: float, side: float, base: float
-) -> tuple[float, float]:
-    """Half the width and the depth of a view that holds the mechanism, in steps that stay put."""
-    needed = 2.5 * width
+def _view(x: Array, depth: Array, flow: Array, section: Any) -> tuple[float, float, float]:
+    """Left, right and bottom of a view that holds the mechanism, in steps that stay put."""
+    first = min(base.left for base in section.bases)
+    last = section.face.toe if section.face else max(base.right for base in section.bases)
+    centre, needed = (first + last) / 2, (last - first) / 2 + 2 * section.footing.width
+    if section.face:
+        needed = max(needed, 2 * section.face.height)
     if flow.any():
-        spread = np.maximum(np.abs(x), 2.2 * depth)
+        spread = np.maximum(np.abs(x - centre), 2.2 * depth)
         needed = max(needed, 1.15 * np.quantile(spread, 0.98, weights=flow, method="inverted_cdf"))
-    reach = 6 * 1.5 ** np.ceil(np.log(needed / 6) / np.log(1.5))
-    return min(reach, side), min(reach / 1.8, base)
+    reach, side = 6 * 1.5 ** np.ceil(np.log(needed / 6) / np.log(1.5)), section.width / 2
+    return max(centre - reach, -side), min(centre + reach, side), min(reach / 1.8, section.depth)
 
 
-def _glow(shear: Array, x: Array, depth: Array, width: float) -> Array:
-    """Shear is singular at the footing's edges; times the distance from them, all of it shows."""
-    return shear * (np.hypot(np.abs(x) - width / 2, depth) + 0.05 * width)
+def _glow(shear: Array, x: Array, depth: Array, section: Any) -> Array:
+    """Shear is singular at a footing's corners; times the distance from them, all of it shows."""
+    distances = [np.hypot(np.abs(x - b.x) - b.width / 2, depth - b.depth) for b in section.bases]
+    most = 1.5 * section.footing.width if section.face else np.inf  # a slip to the toe is one band
+    return shear * (np.minimum(np.min(distances, axis=0), most) + 0.05 * section.footing.width)
 
 
 def _brightest(glow: Array, area: Array | float) -> float:
@@ -99,8 +104,9 @@ def _brightest(glow: Array, area: Array | float) -> float:
     return float(np.quantile(glow, 0.7, weights=glow * area, method="inverted_cdf"))
 
 
-def _finish(ax: Axes, width: float, reach: float, bottom: float, key: bool) -> None:
-    draw_footing(ax, np.array([-0.5, 0.5]) * width, np.zeros(2), width, reach, bottom)
-    ax.axhline(0, color=GREY, linewidth=0.6)
+def _finish(
+    ax: Axes, section: Any, water_table: float, view: tuple[float, float, float], key: bool
+) -> None:
+    draw_section(ax, section, water_table, view)
     if key:
         ax.legend(handles=[Patch(color=RED, label="Shearing soil")], loc="lower right", fontsize=8)

@@ -1,72 +1,41 @@
-"""A mesh of rectangles, graded towards the footing's edges, where stress is singular."""
+"""A grid of eight-node elements over a section, and which of them are soil."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from footrel.checks import Array
-
-MAX_ELEMENTS = 20_000
-
-
-class Spacing(Protocol):
-    """How elements grow with the distance from the footing's edge."""
-
-    @property
-    def first(self) -> float:
-        """The size at the edge, m."""
-
-    def between(self, start: float, end: float, refinement: float) -> Array:
-        """The grid lines strictly between two distances."""
+from footrel.mechanics.section import ROLLERS, Section
+from footrel.mechanics.serendipity import NODES, SIDES
+from footrel.mechanics.skyline import Index
 
 
-class Graded(Protocol):
-    def spacings(self, scale: float) -> tuple[Spacing, Spacing, Spacing]:
-        """Under the footing, beside it and downward, for a footing of size `scale` (m)."""
+class Boundary(NamedTuple):
+    """The sides of elements that lie on the section's outline."""
 
-
-@dataclass(frozen=True)
-class Geometric:
-    """Element size = first + growth x distance."""
-
-    first: float
-    growth: float
-
-    def between(self, start: float, end: float, refinement: float) -> Array:
-        sizes = self.first + self.growth * start, self.first + self.growth * end
-        cells = max(1, round(refinement * math.log(sizes[1] / sizes[0]) / self.growth))
-        return (np.geomspace(*sizes, cells + 1)[1:-1] - self.first) / self.growth
-
-
-@dataclass(frozen=True)
-class Grading:
-    """Element size = edge x footing width + growth x distance from the footing's edge."""
-
-    edge_x: float
-    edge_depth: float
-    growth_under: float
-    growth_beside: float
-    growth_down: float
-
-    def spacings(self, scale: float) -> tuple[Geometric, Geometric, Geometric]:
-        return (
-            Geometric(self.edge_x * scale, self.growth_under),
-            Geometric(self.edge_x * scale, self.growth_beside),
-            Geometric(self.edge_depth * scale, self.growth_down),
-        )
+    nodes: Index  # (edges, 3)
+    normal: Array  # (edges, 2), into the soil
+    length: Array
+    tag: Index
+    element: Index
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Grid lines in m: x from the footing's centre, and depth. It may cover x >= 0 only."""
+    """Grid lines in m, over the whole block of a `section`, or over x >= 0 only.
+
+    Elements run down each column in turn. Those in a footing or above a slope are not `solid`. A
+    slope's face runs along the diagonals of some, which are `cut` to triangles: their top side
+    shrinks to its left end.
+    """
 
     x: Array
     depth: Array
+    section: Section
 
     @property
     def is_half(self) -> bool:
@@ -74,29 +43,80 @@ class Mesh:
 
     @property
     def elements(self) -> int:
-        return (len(self.x) - 1) * (len(self.depth) - 1)
+        """How many are soil."""
+        return int(self.solid.sum())
 
     def right_half(self) -> "Mesh":
-        return Mesh(self.x[self.x >= 0], self.depth)
+        return Mesh(self.x[self.x >= 0], self.depth, self.section)
+
+    @cached_property
+    def solid(self) -> NDArray[np.bool_]:
+        return self._cover > -0.25
+
+    @cached_property
+    def cut(self) -> NDArray[np.bool_]:
+        return np.abs(self._cover) < 0.25
+
+    @cached_property
+    def nodes(self) -> Index:
+        """(elements, 8): places in the lattice of grid lines and midlines, column by column."""
+        column, row = np.indices((len(self.x) - 1, len(self.depth) - 1)).reshape(2, -1, 1)
+        rows = 2 * len(self.depth) - 1
+        nodes = (2 * column + 1 + NODES[:, 0]) * rows + 2 * row + 1 + NODES[:, 1]
+        nodes[self.cut, :3] = nodes[self.cut, :1]
+        return nodes
+
+    @cached_property
+    def positions(self) -> Array:
+        """(lattice, 2): x and depth."""
+        lattice = np.meshgrid(with_midpoints(self.x), with_midpoints(self.depth), indexing="ij")
+        positions = np.stack(lattice, axis=-1).reshape(-1, 2)
+        start, middle, end = self.nodes[self.cut][:, SIDES[1]].T
+        positions[middle] = (positions[start] + positions[end]) / 2
+        return positions
+
+    @cached_property
+    def boundary(self) -> Boundary:
+        sides = self.nodes[:, SIDES]
+        real = self.solid[:, None] & (sides[..., 0] != sides[..., 2])
+        uses = np.bincount(sides[real][:, 1], minlength=len(self.positions))
+        element, side = np.nonzero(real & (uses[sides[..., 1]] == 1))
+        nodes = sides[element, side]
+        start, middle, end = self.positions[nodes.T]
+        length = np.linalg.norm(end - start, axis=1)
+        normal = (end - start)[:, ::-1] * [-1, 1] / length[:, None]
+        on_mirror = self.is_half & (middle[:, 0] == 0)
+        tag = np.where(on_mirror, ROLLERS, self.section.tags(middle))
+        return Boundary(nodes, normal, length, tag, element)
 
     def cells(self) -> tuple[Array, Array, Array, Array]:
         """x, depth, width and height of the quarter element at each integration point.
 
-        Points run element by element, and elements down each column in turn.
+        Points run element by element. Those that are not soil are there too.
         """
         x, dx = _points(self.x)
         depth, dy = _points(self.depth)
         shape = (len(x), len(depth), 2, 2)
-        across = [np.broadcast_to(a[:, None, None, :], shape).ravel() for a in (x, dx)]
-        down = [np.broadcast_to(a[None, :, :, None], shape).ravel() for a in (depth, dy)]
-        return across[0], down[0], across[1], down[1]
+        x, dx = (np.broadcast_to(a[:, None, None, :], shape).reshape(-1, 4).copy() for a in (x, dx))
+        depth, dy = (np.broadcast_to(a[None, :, :, None], shape).ravel() for a in (depth, dy))
+        left = self.positions[self.nodes[self.cut, :1], 0]
+        narrowing = (1 + np.array([-1, -1, 1, 1]) / math.sqrt(3)) / 2
+        x[self.cut] = left + (x[self.cut] - left) * narrowing
+        dx[self.cut] *= narrowing
+        return x.ravel(), depth, dx.ravel(), dy
 
     @cached_property
-    def point_image(self) -> NDArray[np.int64]:
+    def point_image(self) -> Index:
         """The numbers of the integration points, laid out as (rows, columns)."""
         columns, rows = len(self.x) - 1, len(self.depth) - 1
-        numbers = np.arange(4 * self.elements).reshape(columns, rows, 2, 2)
+        numbers = np.arange(4 * columns * rows).reshape(columns, rows, 2, 2)
         return numbers.transpose(1, 2, 0, 3).reshape(2 * rows, 2 * columns)
+
+    @cached_property
+    def _cover(self) -> Array:
+        """How deep each element's centre lies in the soil, in its own heights."""
+        x, depth = with_midpoints(self.x)[1::2, None], with_midpoints(self.depth)[1::2]
+        return ((depth - self.section.top(x)) / np.diff(self.depth)).ravel()
 
 
 def with_midpoints(lines: Array) -> Array:
@@ -106,41 +126,3 @@ def with_midpoints(lines: Array) -> Array:
 def _points(lines: Array) -> tuple[Array, Array]:
     half = np.diff(lines)[:, None] / 2
     return lines[:-1, None] + half * (1 + np.array([-1, 1]) / math.sqrt(3)), half.repeat(2, axis=1)
-
-
-def graded_mesh(
-    footing_width: float,
-    width: float,
-    depth: float,
-    grading: Graded,
-    refinement: float = 1,
-    x_edges: Iterable[float] = (),
-    depth_edges: Iterable[float] = (),
-) -> Mesh:
-    """A symmetric mesh with grid lines on the footing's edges and on the given zone edges."""
-    edge = footing_width / 2
-    # On a thin layer, its thickness sets the scale.
-    inward, outward, downward = grading.spacings(min(footing_width, depth))
-    beyond = [abs(x) - edge for x in x_edges]
-    under = _lines(edge, inward, refinement, [-d for d in beyond])
-    beside = _lines(width / 2 - edge, outward, refinement, beyond)
-    half = np.concatenate([edge - under[::-1], edge + beside[1:]])
-    mesh = Mesh(
-        np.concatenate([-half[:0:-1], half]), _lines(depth, downward, refinement, depth_edges)
-    )
-    if mesh.elements > MAX_ELEMENTS:
-        raise ValueError(
-            f"refinement = {refinement:g} gives {mesh.elements:,} elements, past the limit of "
-            f"{MAX_ELEMENTS:,}; lower it, or use fewer zones."
-        )
-    return mesh
-
-
-def _lines(length: float, spacing: Spacing, refinement: float, stops: Iterable[float]) -> Array:
-    """Lines from 0 to `length` through `stops`."""
-    gap = 1e-3 * spacing.first  # a sliver thinner than this would only spoil the conditioning
-    lines = [0.0]
-    for end in [*sorted(s for s in stops if s < length - gap), length]:
-        if end - lines[-1] > gap or end == length:
-            lines += [*spacing.between(lines[-1], end, refinement), end]
-    return np.array(lines)

@@ -1,7 +1,7 @@
 """The collapse load of a footing on uncertain soil, by finite elements."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,19 +12,32 @@ from footrel.mechanics.conti import failure_zone, static_factors
 from footrel.mechanics.elastoplastic.loading import Path, push_to_collapse
 from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.mechanics.elastoplastic.solution import Solution, solution
-from footrel.mechanics.mesh import Grading
-from footrel.models.footing import checked_domain
-from footrel.models.meshed import MeshedModel, meshed_soil
+from footrel.mechanics.grading import Grading
+from footrel.models.footing_model import one_row, water_of
+from footrel.models.meshed import MeshedModel
+from footrel.models.meshed_soil import MeshedSoil, meshed_soil
 
 GRADING = Grading(0.002, 0.004, growth_under=0.35, growth_beside=0.35, growth_down=0.24)
+ANY_LOAD = np.ones((1, 1))  # the footing is pushed, and its load is found
 
 
 @dataclass(frozen=True, eq=False)
 class BearingCapacity(MeshedModel):
     """The collapse load in kN/m: the footing is pushed down until its load levels off.
 
-    The footing's own load plays no part; compare with it by `below(footing.load)`.
+    It is slower than LimitAnalysis, but honours a dilation angle below phi.
+
+    - `footing`: a Footing. Its own load plays no part; compare with it by `below(footing.load)`.
+    - `soil`: a Soil.
+    - `domain`: a Domain with no slope; by default `Domain.around(footing)`.
+
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=20e3, nu=0.49, c=50, phi=0, gamma=18)
+    >>> round(fr.BearingCapacity(fr.Footing(width=2, load=200), clay).at_mean(), -1)
+    520.0
     """
+
+    _meshed: MeshedSoil = field(init=False, repr=False)
 
     label = "Bearing capacity (kN/m)"
     batch_size = 1
@@ -32,19 +45,17 @@ class BearingCapacity(MeshedModel):
     solver_revision = "On sand, release 0.1.0 found collapse loads 2 to 7% too high."
 
     def __post_init__(self) -> None:
-        domain = checked_domain(self.footing, self.soil, self.domain)
-        self._use(domain, meshed_soil(self.footing, self.soil, domain, GRADING))
-        phi = self._meshed.near_footing(self.sampler.at_mean()["phi"])
-        needed = 2 * failure_zone(self.footing.width, phi)[0][-1]
+        domain = self.ground_domain
+        meshed = meshed_soil(self.footings, self.soil, domain, GRADING)
+        object.__setattr__(self, "_meshed", meshed)
+        self._use(meshed.system.mesh, meshed.sampler)
+        phi = meshed.near_footing(self.sampler.at_mean()["phi"])
+        needed = 2 * (abs(self.footing.x) + failure_zone(self.footing.width, phi)[0][-1])
         if domain.width < needed:
             warn(
                 f"At phi = {phi:.3g}° the failure mechanism is about {needed:.3g} m wide, but the "
                 f"domain is {domain.width:g} m. Its sides may raise the capacity; widen it."
             )
-
-    @property
-    def dim(self) -> int:
-        return self.sampler.dim
 
     def at_mean(self) -> float:
         """The collapse load in kN/m with every property at its mean."""
@@ -53,15 +64,16 @@ class BearingCapacity(MeshedModel):
     def evaluate(self, u: Array) -> Array:
         loads = np.full(len(u), math.nan)
         for i, row in enumerate(u[:, None]):  # one at a time: each holds its own factors
-            [problem] = self._meshed.problems(self.sampler.properties(row), 1)
+            [problem] = self._meshed.problems(self.sampler.properties(row), ANY_LOAD)
             if problem is not None and (path := self._push(problem)).end == "collapsed":
                 loads[i] = max(state.load for state in path.states)
         return loads
 
     def solve(self, u: ArrayLike | None = None) -> Solution:
         """One realisation (the mean soil if u is left out), with its curve and its mechanism."""
-        problem, properties, _ = self._meshed.one(u, self.dim)
-        return solution(problem, self._push(problem), properties)
+        row = one_row(u, self.dim)
+        problem, properties = self._meshed.one(row, ANY_LOAD)
+        return solution(problem, self._push(problem), properties, water_of(self.sampler, row))
 
     @cached_property
     def _at_mean(self) -> float:

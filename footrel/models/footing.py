@@ -1,11 +1,10 @@
-"""The footing, and the block of ground that is modelled under it."""
+"""A footing, and the block of ground that is modelled about it."""
 
 import math
 from dataclasses import dataclass
 
 from footrel.checks import choice, finite, flag, non_negative, positive, warn
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
-from footrel.uncertainty.soil import Soil
 
 MOST_REFINEMENT = 8
 
@@ -14,13 +13,23 @@ MOST_REFINEMENT = 8
 class Footing:
     """A strip footing.
 
-    `width` is in m. `load` is the vertical part of the load, in kN/m, a number or a distribution.
-    It acts on the base, `eccentricity` m to the right of the centre, and pushes to the right at
-    `inclination` degrees from the vertical. `surcharge` (kPa) lies on the whole surface before the
-    footing is built; beneath the footing, the load replaces it.
+    - `width`: m.
+    - `load`: the vertical part of the load, with the footing's own weight, in kN/m; a number or a
+      distribution. It acts at the level of the base.
+    - `eccentricity`: how far to the right of the centre it acts, m.
+    - `surcharge`: kPa on all the level ground before building. Under the footing, the load
+      replaces it.
+    - `rigid`: True for a footing that is free to tilt and slide as a whole; False for a pressure.
+    - `inclination`: the load pushes to the right at this angle from the vertical, degrees.
+    - `base`: "rough" or "smooth".
+    - `lift_off`: True if the footing cannot pull on the soil.
+    - `embedment`: the depth of its base, m. The soil beside it has strength and stiffness.
+    - `sides`: "smooth" or "rough", where they are buried.
+    - `x`: where its centre lies, in m to the right of the domain's centre.
 
-    A `rigid` footing is free to tilt, and its `base` is "rough" or "smooth". With `lift_off` the
-    base cannot pull on the soil. A flexible footing is a pressure on the surface.
+    >>> import footrel as fr
+    >>> fr.Footing(width=2, load=fr.LogNormal(mean=400, cov=0.1), embedment=1).mean_load
+    400.0
     """
 
     width: float
@@ -31,6 +40,9 @@ class Footing:
     inclination: float = 0
     base: str = "rough"
     lift_off: bool = False
+    embedment: float = 0
+    sides: str = "smooth"
+    x: float = 0
 
     def __post_init__(self) -> None:
         width = positive("width", self.width)
@@ -51,6 +63,16 @@ class Footing:
             )
         choice("base", self.base, ("rough", "smooth"))
         flag("rigid", self.rigid), flag("lift_off", self.lift_off)
+        choice("sides", self.sides, ("smooth", "rough"))
+        object.__setattr__(self, "x", finite("x", self.x))
+        object.__setattr__(self, "embedment", non_negative("embedment", self.embedment))
+        if self.embedment and not self.rigid:
+            raise ValueError(
+                f"embedment = {self.embedment:g} m: a flexible footing has no sides to hold the "
+                "soil back. Give rigid=True, or the weight of that soil as a surcharge."
+            )
+        if 0 < self.embedment < 1e-3:
+            raise ValueError(f"embedment = {self.embedment:g} m is under 1 mm; give 0, or more.")
         if width > 100:
             warn(f"width = {width:g} m is very wide for a footing; was it typed in mm or cm?")
         if abs(eccentricity) >= width / 2:
@@ -81,16 +103,60 @@ class Footing:
 
 
 @dataclass(frozen=True)
-class Domain:
-    """The ground that is modelled: `width` x `depth` in m, centred under the footing.
+class Slope:
+    """A slope that falls to the right of the footings, to level ground again at its toe.
 
-    The base is rigid and rough, so `depth` is the thickness of the compressible soil and matters
-    to settlement. `refinement` = 2 halves the size of every element; 0.5 doubles it.
+    - `angle`: from the horizontal, in degrees; 90 is a vertical cut.
+    - `height`: m.
+    - `setback`: from the last footing's right edge to the crest, m.
+
+    >>> import footrel as fr
+    >>> fr.Domain(width=36, depth=9, slope=fr.Slope(angle=30, height=5, setback=1)).slope.height
+    5.0
+    """
+
+    angle: float
+    height: float
+    setback: float = 0
+
+    def __post_init__(self) -> None:
+        for name in ("angle", "height", "setback"):
+            object.__setattr__(self, name, finite(f"the slope's {name}", getattr(self, name)))
+        if not 0 < self.angle <= 90:
+            raise ValueError(
+                f"angle = {self.angle:g}: give the slope's angle in degrees, above 0 and up to 90. "
+                "For level ground, leave the slope out."
+            )
+        if self.height < 0.01:
+            raise ValueError(
+                f"height = {self.height:g}: give the slope's height in m, 0.01 or more."
+            )
+        if self.setback < 0:
+            raise ValueError(
+                f"setback = {self.setback:g} m hangs the footing over the crest; give 0 or more. "
+                "It is measured from the footing's right edge."
+            )
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The block of ground that is modelled. x is 0 at its centre, and depth at the level ground.
+
+    - `width`: m.
+    - `depth`: m. The base is rigid and rough, so this is the thickness of the compressible soil,
+      and matters to settlement.
+    - `refinement`: 2 halves the size of every element; 0.5 doubles it.
+    - `slope`: a Slope, or None for level ground.
+
+    >>> import footrel as fr
+    >>> fr.Domain.around(fr.Footing(width=2, load=400)).width
+    40.0
     """
 
     width: float
     depth: float
     refinement: float = 1
+    slope: Slope | None = None
 
     def __post_init__(self) -> None:
         for name in ("width", "depth", "refinement"):
@@ -99,28 +165,21 @@ class Domain:
             raise ValueError(
                 f"refinement = {self.refinement:g}; give a value from 0.25 to {MOST_REFINEMENT}."
             )
+        if not isinstance(self.slope, Slope | None):
+            raise TypeError(f"slope = {self.slope!r}; give fr.Slope(angle, height, setback).")
+        if self.slope and self.slope.height > self.depth - 0.01:
+            raise ValueError(
+                f"The slope's height, {self.slope.height:g} m, reaches the base of the domain, "
+                f"{self.depth:g} m below its crest; deepen the domain."
+            )
         if self.depth > 500:
             warn(f"The domain's depth = {self.depth:g} m is very deep; was it typed in mm or cm?")
 
     @classmethod
     def around(cls, footing: Footing, refinement: float = 1) -> "Domain":
-        """The default: 20 footing widths wide and 5 deep."""
-        return cls(20 * footing.width, 5 * footing.width, refinement)
-
-
-def checked_domain(footing: Footing, soil: Soil, domain: Domain | None) -> Domain:
-    """`domain`, or the default, once a model's three inputs are checked."""
-    if not isinstance(footing, Footing):
-        raise TypeError(f"footing is a {type(footing).__name__}; give a Footing, then a Soil.")
-    if not isinstance(soil, Soil):
-        raise TypeError(f"soil is a {type(soil).__name__}; give a Soil.")
-    if domain is None:
-        return Domain.around(footing)
-    if not isinstance(domain, Domain):
-        raise TypeError(f"domain = {domain!r}; give Domain(width, depth), or leave it out.")
-    if domain.width <= footing.width:
-        raise ValueError(
-            f"The footing ({footing.width:g} m) is as wide as its domain ({domain.width:g} m) or "
-            "wider; widen the domain, or leave it out to have it sized from the footing."
+        """The default: 10 footing widths to each side of its centre, and 5 below its base."""
+        width, depth = (
+            2 * abs(footing.x) + 20 * footing.width,
+            footing.embedment + 5 * footing.width,
         )
-    return domain
+        return cls(width, depth, refinement)

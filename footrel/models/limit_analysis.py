@@ -2,9 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,24 +11,29 @@ from numpy.typing import ArrayLike, NDArray
 from footrel.checks import Array, count, flag, positive, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.mechanics.compiled import announce_compilation
-from footrel.mechanics.ground import Properties
+from footrel.mechanics.grading import Graded, graded_mesh
 from footrel.mechanics.limit import outcomes
 from footrel.mechanics.limit.adaptivity import brackets
 from footrel.mechanics.limit.bounds import Bounds
 from footrel.mechanics.limit.collapse import Collapse
-from footrel.mechanics.limit.discretisation import Base, Discretisation
+from footrel.mechanics.limit.discretisation import Discretisation
+from footrel.mechanics.limit.fans import fans
 from footrel.mechanics.limit.interior_point import maximise
 from footrel.mechanics.limit.optimum import TOLERANCE, Conditions, Optimum, derivatives
 from footrel.mechanics.limit.rectangles import MechanismGrading, rectangles
-from footrel.mechanics.limit.triangulation import fans
-from footrel.mechanics.mesh import Graded, Mesh, graded_mesh
-from footrel.models.footing import Domain, checked_domain
-from footrel.models.meshed import check_resolution, one_row, soil_of, summary_html
-from footrel.models.shaken import ShakenModel
+from footrel.mechanics.limit.slope_stability import critical_acceleration
+from footrel.mechanics.mesh import Mesh
+from footrel.mechanics.section import FIXED, Section
+from footrel.models.base import Model, Threshold
+from footrel.models.footing import Footing
+from footrel.models.footing_model import checked_kh, one_row, soil_of, water_of
+from footrel.models.layout import checked_neighbours, section_of
+from footrel.models.meshed import MeshedModel, edges_to_follow
 from footrel.runs.workers import one_blas_thread
+from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.plausibility import mean_range
-from footrel.uncertainty.sampler import Cells, SoilSampler, pore_pressure
-from footrel.uncertainty.soil import Soil
+from footrel.uncertainty.sampler import Cells, SoilSampler
+from footrel.uncertainty.soil import WATER_WEIGHT, Soil
 
 STRENGTH = ("c", "phi", "gamma")
 OUTCOMES = (outcomes.COLLAPSES, *outcomes.MEANINGS)
@@ -40,62 +44,84 @@ _MESH_FACTORS: dict[bytes, float] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class LimitAnalysis(ShakenModel):
+class LimitAnalysis(MeshedModel):
     """The vertical part of the collapse load, in kN/m, for soil that dilates with psi = phi.
 
-    The footing's own load plays no part; compare with it by `below(footing.load)`. Nor do E, nu,
-    psi and k0. `kh` is the horizontal acceleration of the soil and the surcharge, in g and to the
-    right: a number, or a distribution that takes the last dimension of u. With
-    `structure_inertia`, kh times the vertical load pushes the footing too.
+    - `footing`: the Footing that is asked about. Its own load plays no part; compare with it by
+      `below(footing.load)`.
+    - `soil`: a Soil, whose E, nu, psi and k0 play no part.
+    - `domain`: a Domain, which may have a slope; by default it is sized from the footings.
+    - `kh`: the horizontal acceleration of the soil and the surcharge, in g and to the right; a
+      number, or a distribution that takes the last dimension of u.
+    - `structure_inertia`: True if kh times its vertical load pushes each footing too.
+    - `neighbours`: up to four more footings. All loads rise in proportion to their means, until
+      the ground gives way under any of them.
+
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=20e3, nu=0.49, c=50, phi=0, gamma=18)
+    >>> round(fr.LimitAnalysis(fr.Footing(width=2, load=200), clay).at_mean(), -1)
+    510.0
     """
 
+    kh: float | Distribution = 0.0
     structure_inertia: bool = False
+    neighbours: Sequence[Footing] = ()
     mesh_factor: float = field(init=False, repr=False)  # every load is multiplied by it
-    _mesh: Mesh = field(init=False, repr=False)
     _problem: Discretisation = field(init=False, repr=False)
 
+    label = "Bearing capacity (kN/m)"
     batch_size = 2
-    releases_gil = True
+    has_gradient = True
     noise = TOLERANCE
-    meshed = True
 
     def __post_init__(self) -> None:
         flag("structure_inertia", self.structure_inertia)
+        object.__setattr__(self, "kh", checked_kh(self.kh))
+        object.__setattr__(self, "neighbours", checked_neighbours(self.neighbours))
         mesh, problem, sampler = self._meshed(self.ground_domain.refinement)
-        check_resolution(mesh, self.footing.width, self.soil, self.ground_domain)
-        self._use(sampler)
-        object.__setattr__(self, "_mesh", mesh)
+        self._use(mesh, sampler)
         object.__setattr__(self, "_problem", problem)
+        if any(isinstance(each.load, Distribution) for each in self.neighbours):
+            warn(
+                "In collapse all loads rise in proportion to their means, so the scatter of a "
+                "neighbour's load is left out. For that footing's own risk, put it first."
+            )
         announce_compilation(maximise)
         object.__setattr__(self, "mesh_factor", self._factor_for_all())
 
     @property
-    def elements(self) -> int:
-        """How many elements are solved."""
-        return self._mesh.elements
+    def actions(self) -> dict[str, float | Distribution]:
+        return {"kh": self.kh}
+
+    @property
+    def solver_revision(self) -> str:
+        if self.footing.lift_off and self.footing.eccentricity:
+            return "In release 0.1.0, a base that had lifted off clay still carried shear."
+        return self._follows_cells
 
     def at_mean(self) -> float:
         """The collapse load in kN/m, with the soil and kh at their means."""
         return self.solve().load
 
     def evaluate(self, u: Array) -> Array:
-        return np.array([self._reported(outcome, best) for _, outcome, best in self._analyses(u)])
+        return np.array([self._reported(outcome, best) for outcome, best in self._analyses(u)])
 
     def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
         """The gradient comes with each solve. It is zero where the capacity is taken as zero."""
-        loads, by_kh = np.empty(len(u)), np.zeros(len(u))
-        names = self.sampler.random & {*STRENGTH, "pore_pressure"}
-        by_cell = {name: np.zeros((len(u), len(self._problem.near_footing))) for name in names}
-        for i, (given, outcome, best) in enumerate(self._analyses(u)):
-            loads[i] = self._reported(outcome, best)
-            if best is not None:
-                slopes = derivatives(self._problem, given, best)
-                by_kh[i] = slopes["kh"] + self.structure_inertia * slopes["shear_ratio"]
-                for name in names:  # a strength or a weight that is cut off at zero stays there
-                    cut_off = getattr(given, name) == 0 if name in STRENGTH else False
-                    by_cell[name][i] = np.where(cut_off, 0, slopes[name])
-        gradient = self.mesh_factor * self._pullback(u, by_cell, by_kh)
-        return loads, np.where(np.isnan(loads)[:, None], np.nan, gradient)
+
+        def solve(given: Conditions) -> tuple[float, dict[str, Array]]:
+            outcome, best = outcomes.analyse(self._problem, self._mesh, given)
+            slopes = {} if best is None else derivatives(self._problem, given, best)
+            return self._reported(outcome, best), slopes
+
+        loads, gradient = self._differentiated(u, solve)
+        return loads, self.mesh_factor * gradient
+
+    def modes_for(self, limit_state: Threshold) -> Sequence[Model]:
+        """A slope can fail with no help from the footing, whose capacity then jumps to zero."""
+        if limit_state.sign < 0 or self._mesh.section.face is None:
+            return ()
+        return limit_state, SlopeStands(self, limit_state.dim - self.dim)
 
     def outcomes(self, u: ArrayLike) -> NDArray[np.str_]:
         """How each row of u ends, in the words of `solve(u).outcome`."""
@@ -104,9 +130,8 @@ class LimitAnalysis(ShakenModel):
     def solve(self, u: ArrayLike | None = None) -> Collapse:
         """One realisation (the mean soil if u is left out), with its outcome and mechanism."""
         row = one_row(u, self.dim)
-        soil = soil_of(self.sampler, row)
         with one_blas_thread():
-            given = self._conditions(self.sampler, row, soil, self._problem.depth)
+            given = self._conditions(self.sampler, row)
             outcome, best = outcomes.analyse(self._problem, self._mesh, given)
         if outcome == outcomes.NO_ANSWER:
             raise ConvergenceError(
@@ -115,7 +140,13 @@ class LimitAnalysis(ShakenModel):
                 "give phi a bounded distribution."
             )
         return Collapse.of(
-            self._reported(outcome, best), outcome, self._problem, self._mesh, soil, best
+            self._reported(outcome, best),
+            outcome,
+            self._problem,
+            self._mesh,
+            soil_of(self.sampler, row),
+            given,
+            best,
         )
 
     def bounds(
@@ -129,27 +160,22 @@ class LimitAnalysis(ShakenModel):
         positive("tolerance", tolerance)
         count("triangles", triangles, 1, MOST_TRIANGLES)
         row, quick = one_row(u, self.dim), self.solve(u)
-        if quick.outcome in (outcomes.SLIDES, outcomes.GROUND_FAILS):
+        if quick.outcome in (outcomes.SLIDES, outcomes.GROUND_FAILS, outcomes.SLOPE_FAILS):
             raise ValueError(
                 f"There is no collapse load to bound: {outcomes.MEANINGS[quick.outcome]}."
             )
-        domain, (x_edges, depth_edges) = self.ground_domain, self.soil.edges()
-        mesh = fans(self.footing.width, domain.width, domain.depth)
-        for axis, edges in enumerate([x_edges, (*depth_edges, self._water(self.sampler, row))]):
-            for at in filter(math.isfinite, edges):
-                mesh = mesh.cut(axis, at)
-
-        def read(cells: Array) -> Callable[[Array], Conditions]:
-            sampler = self._sampler(cells)
-            return partial(self._conditions, sampler, row, soil_of(sampler, row))
-
-        steps = []
+        section, water = self._mesh.section, water_of(self.sampler, row)
+        with quietly():  # the model has said if its grid is too fine
+            x_edges, depth_edges = edges_to_follow(section, self.soil, self._grading(section))
+        mesh, steps = fans(section, x_edges, (*depth_edges, water)), []
         with one_blas_thread():
-            for step in brackets(mesh, self._problem.base, read):
+            for step in brackets(
+                section, mesh, lambda at: self._conditions(self._sampler(at), row)
+            ):
                 steps.append(step)
                 tight = step.upper - step.lower <= tolerance * (step.upper + step.lower)
                 if tight or len(step.mesh.triangles) >= triangles:
-                    return Bounds.of(steps, self.footing.width)
+                    return Bounds.of(steps, section, water)
         if not steps:
             raise ConvergenceError(
                 "The bounds did not converge on their first mesh. The ground may be close to "
@@ -159,20 +185,18 @@ class LimitAnalysis(ShakenModel):
             f"A solve did not converge on the mesh after {len(steps[-1].mesh.triangles):,} "
             "triangles. The bounds hold, but are wider than was asked."
         )
-        return Bounds.of(steps, self.footing.width)
-
-    def _repr_html_(self) -> str:
-        return summary_html(self, self.footing, self._mesh, self.variance_lost)
-
-    @property
-    def ground_domain(self) -> Domain:
-        return checked_domain(self.footing, self.soil, self.domain)
+        return Bounds.of(steps, section, water)
 
     def on_mesh(self, refinement: float, soil: Soil | None = None) -> "LimitAnalysis":
         domain = replace(self.ground_domain, refinement=refinement)
         with quietly():
             return Uncorrected(
-                self.footing, soil or self.soil, domain, self.kh, self.structure_inertia
+                self.footing,
+                soil or self.soil,
+                domain,
+                self.kh,
+                self.structure_inertia,
+                self.neighbours,
             )
 
     def _sampler(self, cells: Array) -> SoilSampler:
@@ -181,32 +205,23 @@ class LimitAnalysis(ShakenModel):
             self.soil, Cells(*cells), domain.width, domain.depth, self.footing.surcharge
         )
 
-    def _grading(self) -> Graded:
+    def _grading(self, section: Section) -> Graded:
         phi = max(mean_range(part.phi)[1] for part in self.soil.parts() if part.phi is not None)
-        return MechanismGrading(self.footing.width, phi, self.soil.edges()[1])
+        return MechanismGrading(section, phi, self.soil.edges()[1])
 
     def _meshed(self, refinement: float) -> tuple[Mesh, Discretisation, SoilSampler]:
-        footing, domain, edges = self.footing, self.ground_domain, self.soil.edges()
-        grading = self._grading()
-        mesh = graded_mesh(footing.width, domain.width, domain.depth, grading, refinement, *edges)
-        rough = footing.base == "rough"
-        base = Base(footing.width, footing.eccentricity, footing.rigid, rough, footing.lift_off)
-        problem = Discretisation(rectangles(mesh), base)
+        section = section_of(self.footings, self.ground_domain, walls=FIXED)
+        grading = self._grading(section)
+        edges = edges_to_follow(section, self.soil, grading)
+        mesh = graded_mesh(section, grading, refinement, *edges)
+        problem = Discretisation(rectangles(mesh))
         return mesh, problem, self._sampler(problem.ground.cells)
 
     def _factor_for_all(self) -> float:
         """That of the mean soil. It is remembered, since a study seldom changes the mean."""
-        given = self._conditions(self.sampler, None, self.sampler.at_mean(), self._problem.depth)
-        numbers = np.hstack(
-            [
-                self._mesh.x,
-                self._mesh.depth,
-                self.ground_domain.refinement,
-                *self._problem.base,
-                *given,
-            ]
-        )
-        key = hashlib.sha256(numbers.tobytes()).digest()
+        mesh, given = self._mesh, self._conditions(self.sampler, None)
+        numbers = np.hstack([mesh.x, mesh.depth, self.ground_domain.refinement, *given])
+        key = hashlib.sha256(numbers.tobytes() + repr(mesh.section).encode()).digest()
         factor = _MESH_FACTORS.get(key) or self._extrapolated(None)
         if factor != 1 and abs(factor - 1) < MOST_CORRECTION / 2:  # others may need their warning
             _MESH_FACTORS[key] = factor
@@ -221,9 +236,10 @@ class LimitAnalysis(ShakenModel):
         finer = max(own, 2)
         for refinement in sorted({own, finer / 2, finer}):
             mine = self._mesh, self._problem, self.sampler
-            mesh, problem, sampler = mine if refinement == own else self._meshed(refinement)
+            with quietly():  # the soil's own warnings have been given
+                mesh, problem, sampler = mine if refinement == own else self._meshed(refinement)
             with one_blas_thread():
-                given = self._conditions(sampler, row, soil_of(sampler, row), problem.depth)
+                given = self._conditions(sampler, row)
                 outcome, best = outcomes.analyse(problem, mesh, given)
             if outcome == outcomes.NO_ANSWER:
                 warn(
@@ -243,23 +259,37 @@ class LimitAnalysis(ShakenModel):
             )
         return factor
 
-    def _water(self, sampler: SoilSampler, row: Array | None) -> float:
-        return sampler.water_table(None if row is None else row[:, : sampler.dim])
-
-    def _conditions(
-        self, sampler: SoilSampler, row: Array | None, soil: Properties, depth: Array
-    ) -> Conditions:
-        """One realisation, for a mesh whose points lie at `depth`."""
-        kh = self._mean_kh if row is None else float(self._kh(row)[0])
+    def _conditions(self, sampler: SoilSampler, row: Array | None) -> Conditions:
+        """One realisation, or the mean."""
+        soil, kh = soil_of(sampler, row), self._acting(row).item()
         c, phi, gamma = (np.maximum(soil[name][0], np.zeros(len(sampler))) for name in STRENGTH)
-        water = pore_pressure(depth, self._water(sampler, row))
-        shear_ratio = self.footing.shear_ratio + self.structure_inertia * kh
-        return Conditions(c, phi, gamma, water, self.footing.surcharge, kh, shear_ratio)
+        shares = np.array([each.mean_load for each in self.footings]) / self.footing.mean_load
+        return Conditions(
+            c, phi, gamma, water_of(sampler, row), WATER_WEIGHT, self.footing.surcharge,
+            kh, shares, self.structure_inertia * kh,
+        )  # fmt: skip
 
-    def _analyses(self, u: Array) -> Iterator[tuple[Conditions, str, Optimum | None]]:
+    def _analyses(self, u: Array) -> Iterator[tuple[str, Optimum | None]]:
         for row in u[:, None]:
-            given = self._conditions(self.sampler, row, self._soil(row), self._problem.depth)
-            yield given, *outcomes.analyse(self._problem, self._mesh, given)
+            yield outcomes.analyse(self._problem, self._mesh, self._conditions(self.sampler, row))
+
+    def _differentiated(
+        self, u: Array, solve: Callable[[Conditions], tuple[float, dict[str, Array]]]
+    ) -> tuple[Array, Array]:
+        """What `solve` finds for each row of u, with its derivatives turned into a gradient."""
+        values, by_kh = np.empty(len(u)), np.zeros((len(u), 1))
+        names = self.sampler.random & {*STRENGTH, "pore_pressure"}
+        by_cell = {name: np.zeros((len(u), len(self.sampler))) for name in names}
+        for i, row in enumerate(u[:, None]):
+            given = self._conditions(self.sampler, row)
+            values[i], slopes = solve(given)
+            if slopes:
+                by_kh[i] = slopes["kh"] + self.structure_inertia * slopes["inertia"]
+                for name in names:  # a strength or a weight that is cut off at zero stays there
+                    cut_off = getattr(given, name) == 0 if name in STRENGTH else False
+                    by_cell[name][i] = np.where(cut_off, 0, slopes[name])
+        gradient = self._pullback(self.sampler, u, by_cell, by_kh)
+        return values, np.where(np.isnan(values)[:, None], np.nan, gradient)
 
     def _reported(self, outcome: str, best: Optimum | None) -> float:
         """The load, with a warning if it is not a plain collapse."""
@@ -287,5 +317,39 @@ class Uncorrected(LimitAnalysis):
         return 1.0
 
 
+@dataclass(frozen=True, eq=False)
+class SlopeStands(Model):
+    """The limit state of the slope alone: its critical acceleration less kh, in g.
+
+    u ends in `unused` columns, such as that of a random load.
+    """
+
+    analysis: LimitAnalysis
+    unused: int
+
+    label = "Margin of the slope (g)"
+    is_limit_state = releases_gil = has_gradient = meshed = True
+    batch_size = LimitAnalysis.batch_size
+    noise = TOLERANCE
+
+    @property
+    def dim(self) -> int:
+        return self.analysis.dim + self.unused
+
+    def evaluate(self, u: Array) -> Array:
+        return self.evaluate_with_gradient(u)[0]
+
+    def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
+        def solve(given: Conditions) -> tuple[float, dict[str, Array]]:
+            critical, slopes = critical_acceleration(self.analysis._problem, given)
+            return critical - given.kh, slopes and slopes | {
+                "kh": -np.ones(()),
+                "inertia": np.zeros(()),
+            }
+
+        margin, gradient = self.analysis._differentiated(u, solve)
+        return margin, np.pad(gradient, [(0, 0), (0, self.unused)])
+
+
 def _outcome_numbers(model: LimitAnalysis, u: Array) -> Array:
-    return np.array([[OUTCOMES.index(outcome)] for _, outcome, _ in model._analyses(u)], float)
+    return np.array([[OUTCOMES.index(outcome)] for outcome, _ in model._analyses(u)], float)

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from footrel.checks import Array, flag, warn
 from footrel.mechanics.conti import bearing_pressure, failure_zone, ground_slides
 from footrel.models.base import checked_rows
-from footrel.models.footing import Domain, Footing, checked_domain
-from footrel.models.shaken import ShakenModel
+from footrel.models.footing import Domain, Footing
+from footrel.models.footing_model import FootingModel, checked_kh, soil_of
+from footrel.uncertainty.distributions import Distribution
+from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.sampler import Cells, SoilSampler
-from footrel.uncertainty.soil import Soil
+from footrel.uncertainty.soil import Soil, given
 
 SOIL_INPUTS = ("c", "phi", "gamma")
 PAST_THE_RANGE = {
@@ -23,54 +25,72 @@ PAST_THE_RANGE = {
 
 
 @dataclass(frozen=True, eq=False)
-class SeismicCapacity(ShakenModel):
+class SeismicCapacity(FootingModel):
     """The collapse load in kN/m, by Conti's (2018) formulas; `kh=0` is the static case.
 
-    `kh` is the soil's horizontal acceleration in g: a number, or a distribution that takes the
-    last dimension of u. The rest of u is the same soil as in BearingCapacity on the same domain.
+    - `footing`: a Footing on the surface. An eccentric load acts on the effective width.
+    - `soil`: a Soil. The same u is the same soil as in the other models, on the same domain.
+    - `domain`: a Domain with no slope; by default `Domain.around(footing)`.
+    - `kh`: the soil's horizontal acceleration in g; a number, or a distribution that takes the
+      last dimension of u.
+    - `average`: True averages c, phi and gamma over Prandtl's failure zone. False reads them at one
+      point, half a width below the load.
 
-    c, phi and gamma are averaged over Prandtl's failure zone. With `average=False` they are read
-    at one point, half a width below the load. An eccentric load acts on the effective width.
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=20e3, nu=0.49, c=50, phi=0, gamma=18)
+    >>> round(fr.SeismicCapacity(fr.Footing(width=2, load=200), clay).at_mean())
+    514
     """
 
+    kh: float | Distribution = 0.0
     average: bool = True
     _weights: Array = field(init=False, repr=False)
 
+    label = "Bearing capacity (kN/m)"
     batch_size = 500
+    has_gradient = True
 
     def __post_init__(self) -> None:
-        domain = checked_domain(self.footing, self.soil, self.domain)
-        _refuse_what_the_formulas_lack(self.footing, self.soil)
+        domain = self.ground_domain
+        _refuse_what_the_formulas_lack(self.footing, self.soil, domain)
+        centre = self.footing.x + self.footing.eccentricity
         if flag("average", self.average):
-            cells, weights = _zone(self._width, self.footing.eccentricity, self.soil, domain)
+            cells, weights = _zone(self._width, centre, self.soil, domain)
         else:
             depth = min(self._width, domain.depth) / 2
-            cells, weights = _column(self.footing.eccentricity, np.array([depth])), np.ones(1)
-        self._use(SoilSampler(self.soil, cells, domain.width, domain.depth))
+            cells, weights = _column(centre, np.array([depth])), np.ones(1)
+        object.__setattr__(self, "kh", checked_kh(self.kh))
+        object.__setattr__(
+            self, "sampler", SoilSampler(self.soil, cells, domain.width, domain.depth)
+        )
         object.__setattr__(self, "_weights", weights)
+
+    @property
+    def actions(self) -> dict[str, float | Distribution]:
+        return {"kh": self.kh}
 
     def at_mean(self) -> float:
         """The capacity in kN/m, with the soil and kh at their means."""
-        return float(self._reported(self.sampler.at_mean(), np.array([self._mean_kh]))[0])
+        return float(self._reported(self.sampler.at_mean(), self._acting(None)[:, 0])[0])
 
     def evaluate(self, u: Array) -> Array:
-        return self._reported(self._soil(u), self._kh(u))
+        return self._reported(soil_of(self.sampler, u), self._acting(u)[:, 0])
 
     def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
-        soil, kh = self._soil(u), self._kh(u)
+        soil, kh = soil_of(self.sampler, u), self._acting(u)[:, 0]
         inputs = self._inputs(soil, kh)
         by_cell = {
             name: self._slope(inputs, name)[:, None] * self._weights * (soil[name] >= 0)
             for name in self.sampler.random.intersection(SOIL_INPUTS)
         }
         by_kh = self._slope(inputs, "kh") * np.sign(kh)
-        return self._reported(soil, kh), self._pullback(u, by_cell, by_kh)
+        return self._reported(soil, kh), self._pullback(self.sampler, u, by_cell, by_kh[:, None])
 
     def out_of_range(self, u: ArrayLike) -> dict[str, NDArray[np.bool_]]:
         """Which rows of u lie past the range of the formulas, for each of the three ways."""
         rows = checked_rows(u, self.dim)
-        soil = self._soil(rows)
-        return self._out_of_range(soil, self._inputs(soil, self._kh(rows)))
+        soil = soil_of(self.sampler, rows)
+        return self._out_of_range(soil, self._inputs(soil, self._acting(rows)[:, 0]))
 
     @property
     def _width(self) -> float:
@@ -118,15 +138,17 @@ class SeismicCapacity(ShakenModel):
         return self._load(inputs)
 
 
-def _refuse_what_the_formulas_lack(footing: Footing, soil: Soil) -> None:
+def _refuse_what_the_formulas_lack(footing: Footing, soil: Soil, domain: Domain) -> None:
     drained = any(part.phi not in (None, 0) for part in soil.parts())
     lacking = {
         f"inclination = {footing.inclination:g}°": footing.inclination,
         "base = 'smooth'": footing.base == "smooth",
         f"water_table = {soil.water_table}": drained and soil.water_table is not None,
+        f"embedment = {footing.embedment:g} m": footing.embedment,
+        f"slope = {domain.slope}": domain.slope,
     }
-    for name, given in lacking.items():
-        if given:
+    for name, present in lacking.items():
+        if present:
             raise ValueError(f"{name} is not in Conti's formulas; use LimitAnalysis.")
 
 
@@ -145,6 +167,10 @@ def _zone(width: float, centre: float, soil: Soil, domain: Domain) -> tuple[Cell
     left = max(centre - offset[-1], -domain.width / 2)
     right = min(centre + offset[-1], domain.width / 2)
     (theta_x, theta_y), (x_edges, depth_edges) = soil.shortest_theta(), soil.edges()
+    x_cells, depth_cells = (
+        soil.cell_edges(domain.width, domain.depth) if _has_values(soil) else ((), ())
+    )
+    x_edges, depth_edges = x_edges + x_cells, depth_edges + depth_cells
     x = _grid_lines(left, right, theta_x, x_edges)
     depth = _grid_lines(0, min(base.max(), domain.depth), theta_y, depth_edges)
     dx, dy = np.diff(x), np.diff(depth)
@@ -154,6 +180,13 @@ def _zone(width: float, centre: float, soil: Soil, domain: Domain) -> tuple[Cell
     area = np.clip(lower_edge[..., None] - depth[:-1], 0, dy).mean(axis=1) * dx[:, None]
     i, j = np.nonzero(area)
     return Cells(x[i] + dx[i] / 2, depth[j] + dy[j] / 2, dx[i], dy[j]), area[i, j] / area.sum()
+
+
+def _has_values(soil: Soil) -> bool:
+    """Whether a property is on a grid of its own, whose cells no theta describes."""
+    return any(
+        isinstance(value, GridValues) for part in soil.parts() for value in given(part).values()
+    )
 
 
 def _grid_lines(start: float, end: float, theta: float, edges: tuple[float, ...]) -> Array:

@@ -1,7 +1,8 @@
 """The settlement of a footing on uncertain soil, by finite elements."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,13 +16,16 @@ from footrel.mechanics.elastoplastic.guide import Guide, make_guide
 from footrel.mechanics.elastoplastic.loading import Path, load_in_steps
 from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.mechanics.elastoplastic.sensitivity import gradients
-from footrel.mechanics.elastoplastic.solution import Solution, section_map, solution
-from footrel.mechanics.elastoplastic.system import RESPONSES
-from footrel.mechanics.mesh import Grading
+from footrel.mechanics.elastoplastic.solution import Solution, solution
+from footrel.mechanics.elastoplastic.system import response_names
+from footrel.mechanics.grading import Grading
 from footrel.mechanics.section_map import SectionMap
 from footrel.models.base import Threshold
-from footrel.models.footing import checked_domain
-from footrel.models.meshed import MeshedModel, MeshedSoil, meshed_soil, soil_of
+from footrel.models.footing import Footing
+from footrel.models.footing_model import one_row, soil_of, water_of
+from footrel.models.layout import checked_neighbours
+from footrel.models.meshed import MeshedModel
+from footrel.models.meshed_soil import MeshedSoil, meshed_soil
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import PROPERTIES, Soil
 
@@ -38,7 +42,9 @@ LABELS = {
     "left": "Settlement of the left edge (m)",
     "right": "Settlement of the right edge (m)",
     "rotation": "Rotation (degrees)",
+    "differential": "Differential settlement (m)",
 }
+DIFFERENCES = ("rotation", "differential")  # each is a small difference of two settlements
 
 
 class BeyondCollapse(ValueError):
@@ -66,133 +72,167 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Settlement(MeshedModel):
-    """Immediate settlement in m, positive downward, on elastic-perfectly plastic soil.
+    """Settlement in m, positive downward, on elastic-perfectly plastic soil.
 
-    `response` is "centre", "left", "right", or "rotation" (its size, in degrees). A realisation
-    that collapses gives infinity. A random load takes the last dimension of u.
+    It is immediate or final, as the soil's stiffness is undrained or drained. A realisation that
+    collapses gives infinity. Each random load takes one dimension of u, after the soil's.
+
+    - `footing`: the Footing that is asked about.
+    - `soil`: a Soil.
+    - `domain`: a Domain with no slope; by default it is sized from the footings.
+    - `response`: "centre", "left" or "right" (m), or "rotation" (its size, in degrees). With
+      neighbours, also "neighbour 1" and so on (m, at its centre), or "differential": the greatest
+      difference in settlement between the centres of adjacent footings (m).
+    - `neighbours`: up to four more footings, each with its own `x`.
+
+    >>> import footrel as fr
+    >>> soil = fr.Soil(E=60e3, nu=0.3, c=20, phi=30, psi=20, gamma=18)
+    >>> model = fr.Settlement(fr.Footing(width=2, load=1000), soil, fr.Domain(width=15, depth=6))
+    >>> round(model.at_mean(), 3)
+    0.026
     """
 
     response: str = "centre"
+    neighbours: Sequence[Footing] = ()
+    _meshed: MeshedSoil = field(init=False, repr=False)
     _fast: FastPath = field(init=False, repr=False)
     _at_mean: Array = field(init=False, repr=False)
+    _way: int | None = field(init=False, repr=False, default=None)  # one sign of a difference
 
     batch_size = 10
     has_gradient = True
 
-    def _mesh_the_ground(self) -> bool:
-        """Returns whether the soil under the footing is sand."""
-        choice("response", self.response, RESPONSES)
-        footing, domain = self.footing, checked_domain(self.footing, self.soil, self.domain)
-        meshed = meshed_soil(footing, self.soil, domain, RIGID if footing.rigid else FLEXIBLE)
-        sand = footing.rigid and meshed.near_footing(meshed.sampler.at_mean()["c"]) < 1
-        if sand:
-            meshed = meshed_soil(footing, self.soil, domain, COHESIONLESS)
-        self._use(domain, meshed)
-        return sand
-
-    def on_mesh(self, refinement: float, soil: Soil | None = None) -> "Settlement":
-        domain = replace(self.ground_domain, refinement=refinement)
-        with quietly():
-            return FromRest(self.footing, soil or self.soil, domain, self.response)
-
     def __post_init__(self) -> None:
         sand = self._mesh_the_ground()
-        footing, domain, meshed = self.footing, self.ground_domain, self._meshed
-        mean, _, _ = meshed.one(None, self.dim)
-        path = load_in_steps(mean, footing.mean_load)
-        _check_mean(mean, path, footing.mean_load)
+        if caution := getattr(self.soil, "settlement_caution", None):  # a clay from soundings
+            warn(caution)
+        mean, _ = self._meshed.one(None, self._acting(None))
+        path = load_in_steps(mean, mean.load)
+        _check_mean(mean, path)
         object.__setattr__(self, "_at_mean", mean.system.responses(path.states[-1].displacement))
         fast = None
         if sand and self.dim:
             with quietly():  # the soil's own warnings have been given
-                fast = self._fast_path(meshed_soil(footing, self.soil, domain, COHESIONLESS_QUICK))
-        object.__setattr__(self, "_fast", fast or FastPath(meshed, self._guide(mean, path), 1.0))
+                fast = self._fast_path(self._on(COHESIONLESS_QUICK))
+        fast = fast or FastPath(self._meshed, self._guide(mean, path), 1.0)
+        object.__setattr__(self, "_fast", fast)
+
+    def _mesh_the_ground(self) -> bool:
+        """Returns whether a footing stands on sand."""
+        object.__setattr__(self, "neighbours", checked_neighbours(self.neighbours))
+        if self.response == "differential" and not self.neighbours:
+            raise ValueError(
+                "response = 'differential' needs a second footing; give neighbours=[...]. For the "
+                "tilt of one footing, use 'rotation'."
+            )
+        choice("response", self.response, self._names)
+        domain = self.ground_domain
+        rigid = [k for k, each in enumerate(self.footings) if each.rigid]
+        meshed = meshed_soil(self.footings, self.soil, domain, RIGID if rigid else FLEXIBLE)
+        sand = any(meshed.near_footing(meshed.sampler.at_mean()["c"], k) < 1 for k in rigid)
+        object.__setattr__(self, "_meshed", self._on(COHESIONLESS) if sand else meshed)
+        self._use(self._meshed.system.mesh, self._meshed.sampler)
+        return sand
+
+    def _on(self, grading: Grading) -> MeshedSoil:
+        return meshed_soil(self.footings, self.soil, self.ground_domain, grading)
 
     def _guide(self, mean: Problem, path: Path) -> Guide | None:
         # When the strength or the load varies, so does the error of taking few steps.
-        varies = self._random_load or self.sampler.random - {"E", "nu"}
+        varies = self._random_actions or self.sampler.random - {"E", "nu"}
         return make_guide(mean, path, least_steps=4 if varies else 1) if self.dim else None
 
     def _fast_path(self, coarser: MeshedSoil) -> FastPath | None:
         """The fast path on a coarser mesh, if the mean soil settles nearly as much there."""
-        mean, _, _ = coarser.one(None, self.dim)
-        path = load_in_steps(mean, self.footing.mean_load)
+        mean, _ = coarser.one(None, self._acting(None))
+        path = load_in_steps(mean, mean.load)
         if path.end != "carried" or (guide := self._guide(mean, path)) is None:
             return None
         scale = float(self._at_mean[0] / mean.system.responses(path.states[-1].displacement)[0])
         return FastPath(coarser, guide, scale) if 1 / MOST_SCALING < scale < MOST_SCALING else None
 
     @property
-    def dim(self) -> int:
-        return self.sampler.dim + self._random_load
+    def actions(self) -> dict[str, float | Distribution]:
+        names = ["load", *(f"load (neighbour {k})" for k in range(1, len(self.footings)))]
+        return {name: each.load for name, each in zip(names, self.footings, strict=True)}
 
     @property
     def label(self) -> str:
-        return LABELS[self.response]
+        return LABELS.get(self.response, f"Settlement of {self.response} (m)")
 
     @property
     def noise(self) -> float:
-        # A rotation is a small difference of two settlements.
-        return 2e-2 if self.response == "rotation" else 3e-3
+        return 2e-2 if self.response in DIFFERENCES else 3e-3
 
     @property
     def solver_revision(self) -> str:
         if self._fast.meshed is self._meshed:
-            return ""
+            return self._follows_cells
         return "On sand, release 0.1.0 used another mesh, a few per cent apart."
 
-    @property
-    def means(self) -> dict[str, float]:
-        return super().means | ({"load": self.footing.mean_load} if self._random_load else {})
-
-    def physical(self, u: Array) -> dict[str, Array]:
-        return super().physical(u) | ({"load": self._loads(u)} if self._random_load else {})
+    def on_mesh(self, refinement: float, soil: Soil | None = None) -> "Settlement":
+        domain = replace(self.ground_domain, refinement=refinement)
+        with quietly():
+            return FromRest(self.footing, soil or self.soil, domain, self.response, self.neighbours)
 
     def at_mean(self) -> float:
         """The response with every input at its mean."""
-        return float(self._at_mean[RESPONSES.index(self.response)])
+        return float(self._at_mean[self._column])
 
-    def exceeds(self, limit: float | Distribution) -> Threshold:
-        """The limit state that fails when the response reaches `limit`, in m (or degrees)."""
-        state = super().exceeds(limit)
-        if self.response != "rotation" and state.scale > max(self.footing.width, 1):
-            warn(f"limit = {state.scale:g} looks like mm; give it in m, as {state.scale / 1e3:g}.")
-        return state
+    def check_limit(self, limit_state: Threshold) -> None:
+        limit = limit_state.scale
+        if (
+            limit_state.sign < 0
+            and self.response != "rotation"
+            and limit > max(self.footing.width, 1)
+        ):
+            warn(f"limit = {limit:g} looks like mm; give it in m, as {limit / 1e3:g}.")
+
+    def modes_for(self, limit_state: Threshold) -> Sequence[Threshold]:
+        """A tilt or a difference can grow either way, and between any two adjacent footings."""
+        ways = len(self._meshed.system.ways(self.response))
+        if limit_state.sign > 0 or ways == 1 or self._way is not None:
+            return ()
+        copies = [copy.copy(self) for _ in range(ways)]
+        for way, each in enumerate(copies):
+            object.__setattr__(each, "_way", way)
+        return [replace(limit_state, response=each) for each in copies]
 
     def evaluate(self, u: Array) -> Array:
-        return self._all_responses(u)[:, RESPONSES.index(self.response)]
+        return np.array([self._value(solved) for solved in self._solve_each(u)])
 
     def responses(self, u: ArrayLike) -> dict[str, Array]:
-        """All four responses, (n,) each, from one solve of each row of u."""
-        table = self._all_rows(Settlement._all_responses, u, len(RESPONSES))
-        return dict(zip(RESPONSES, table.T, strict=True))
+        """Every response, (n,) each, from one solve of each row of u."""
+        table = self._all_rows(Settlement._all_responses, u, len(self._names))
+        return dict(zip(self._names, table.T, strict=True))
 
     def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
         """The adjoint gradient. It is zero for a realisation that collapses."""
         values, gradient = np.empty(len(u)), np.zeros((len(u), self.dim))
-        columns = self.sampler.dim
         for i, solved in enumerate(self._solve_each(u)):
-            values[i] = solved.responses[RESPONSES.index(self.response)]
+            values[i] = self._value(solved)
             by_property, by_load = self._differentiate(solved, self.sampler.random)
-            gradient[i, :columns] = solved.meshed.sampler.pullback(u[[i], :columns], by_property)
-            if isinstance(self.footing.load, Distribution):
-                gradient[i, -1] = by_load * self.footing.load.slope(u[i, -1])
+            gradient[i] = self._pullback(solved.meshed.sampler, u[[i]], by_property, by_load[None])
         return values, gradient
 
     def solve(self, u: ArrayLike | None = None) -> Solution:
         """One realisation (the mean soil if u is left out), solved from rest in 20 load steps."""
-        problem, properties, row = self._meshed.one(u, self.dim)
-        return solution(problem, load_in_steps(problem, self._load_of(row)), properties)
+        row = one_row(u, self.dim)
+        problem, properties = self._meshed.one(row, self._acting(row))
+        path = load_in_steps(problem, problem.load)
+        return solution(problem, path, properties, water_of(self.sampler, row))
 
     def at_loads(self, loads: ArrayLike, u: ArrayLike | None = None) -> Array:
         """The response under each of `loads` (kN/m) in place of the footing's; inf past collapse.
 
-        It is for one realisation, or for the mean soil if u is left out.
+        It is for one realisation, or for the mean soil if u is left out. Neighbours keep theirs.
         """
-        problem, _, _ = self._meshed.one(u, self.dim)
+        row = one_row(u, self.dim)
+        problem, _ = self._meshed.one(row, self._acting(row))
         responses: list[float] = []
         for load in [positive("load", load) for load in np.ravel(loads).tolist()]:
-            path = load_in_steps(problem, load)
+            problem = problem.with_loads(np.append(load, problem.loads[1:]))
+            path = load_in_steps(problem, problem.load)
             if path.end == "unsolved":
                 raise ConvergenceError(
                     f"The solve under {load:g} kN/m did not converge. The error's .partial holds "
@@ -200,8 +240,7 @@ class Settlement(MeshedModel):
                     np.array(responses),
                 )
             found = problem.system.responses(path.displacement(problem))
-            carried = path.end == "carried"
-            responses.append(found[RESPONSES.index(self.response)] if carried else math.inf)
+            responses.append(found[self._column] if path.end == "carried" else math.inf)
         return np.array(responses)
 
     def sensitivity(self, u: ArrayLike | None = None, *, to: str = "E") -> SectionMap:
@@ -210,9 +249,10 @@ class Settlement(MeshedModel):
         It is taken at one realisation, or at the mean soil if u is left out.
         """
         choice("to", to, PROPERTIES)
-        _, _, row = self._meshed.one(u, self.dim)
+        row = one_row(u, self.dim)
+        self._meshed.one(row, self._acting(row))  # refuses a soil that cannot be
         solved = next(self._solve_each(row))
-        value = solved.responses[RESPONSES.index(self.response)]
+        value = solved.responses[self._column]
         if not math.isfinite(value):
             raise ConvergenceError(
                 "This realisation collapses or does not converge, so it has no sensitivity; "
@@ -226,59 +266,60 @@ class Settlement(MeshedModel):
         system, (by_property, _) = solved.meshed.system, self._differentiate(solved, {to})
         share = -by_property[to] * solved.properties[to] / value / system.point_area
         label = f"Influence of {to} (1/m²)"
-        return section_map(system, share / 2 if system.mesh.is_half else share, label)
+        return SectionMap.of(system.mesh, share / 2 if system.mesh.is_half else share, label)
 
     @property
-    def _random_load(self) -> bool:
-        return isinstance(self.footing.load, Distribution)
+    def _names(self) -> tuple[str, ...]:
+        return response_names(len(self.footings))
 
-    def _loads(self, u: Array) -> Array:
-        load = self.footing.load
-        return (
-            load.from_normal(u[:, -1]) if isinstance(load, Distribution) else np.full(len(u), load)
-        )
+    @property
+    def _column(self) -> int:
+        return self._names.index(self.response)
 
-    def _load_of(self, row: Array | None) -> float:
-        return self.footing.mean_load if row is None else float(self._loads(row)[0])
+    def _ways(self, problem: Problem) -> Array:
+        ways = problem.system.ways(self.response)
+        return ways if self._way is None else ways[[self._way]]
+
+    def _value(self, solved: Solved) -> float:
+        if self._way is None or solved.problem is None or solved.path is None:
+            return float(solved.responses[self._column])
+        moved = solved.path.displacement(solved.problem)
+        return solved.scale * (self._ways(solved.problem) @ moved).item()
 
     def _solve_each(self, u: Array | None) -> Iterator[Solved]:
         """Each row of u, or the mean soil: by the fast path if it converges, or else from rest."""
         meshed, guide, scale = self._fast
-        batch = soil_of(meshed.sampler, u)
-        loads = [self.footing.mean_load] if u is None else self._loads(u).tolist()
-        problems = meshed.problems(batch, len(loads))
-        for i, (problem, load) in enumerate(zip(problems, loads, strict=True)):
+        batch, loads = soil_of(meshed.sampler, u), self._acting(u)
+        for i, problem in enumerate(meshed.problems(batch, loads)):
             own = {name: each[[min(i, len(each) - 1)]] for name, each in batch.items()}
-            if problem and guide and (path := guide.follow(problem, load)):
+            if problem and guide and (path := guide.follow(problem, problem.load)):
                 responses = scale * problem.system.responses(path.displacement(problem))
                 yield Solved(responses, meshed, own, problem, path, scale)
                 continue
             if meshed is not self._meshed:
                 own = soil_of(self._meshed.sampler, None if u is None else u[[i]])
-                [problem] = self._meshed.problems(own, 1)
-            yield self._from_rest(problem, own, load)
+                [problem] = self._meshed.problems(own, loads[[i]])
+            yield self._from_rest(problem, own)
 
-    def _from_rest(self, problem: Problem | None, own: ground.Properties, load: float) -> Solved:
-        path = problem and load_in_steps(problem, load)
+    def _from_rest(self, problem: Problem | None, own: ground.Properties) -> Solved:
+        path = problem and load_in_steps(problem, problem.load)
         if problem and path and path.end == "carried":
             responses = problem.system.responses(path.displacement(problem))
             return Solved(responses, self._meshed, own, problem, path, 1.0)
         value = math.inf if path and path.end == "collapsed" else math.nan
-        return Solved(np.full(len(RESPONSES), value), self._meshed, own, problem, None, 1.0)
+        return Solved(np.full(len(self._names), value), self._meshed, own, problem, None, 1.0)
 
     def _all_responses(self, u: Array) -> Array:
-        return np.reshape(
-            [solved.responses for solved in self._solve_each(u)], (-1, len(RESPONSES))
-        )
+        return np.reshape([each.responses for each in self._solve_each(u)], (-1, len(self._names)))
 
-    def _differentiate(self, solved: Solved, names: set[str]) -> tuple[dict[str, Array], float]:
-        """The derivatives of one realisation's response, by property and by load."""
+    def _differentiate(self, solved: Solved, names: set[str]) -> tuple[dict[str, Array], Array]:
+        """The derivatives of one realisation's response, by property and by each load."""
         _, _, properties, problem, path, scale = solved
         if problem is None or path is None:
-            return {}, 0.0
-        readout, rounds = scale * problem.system.readout[RESPONSES.index(self.response)], 1
-        if self.response == "rotation":  # a size, whose adjoint is slower to converge
-            readout, rounds = readout * math.copysign(1, readout @ path.displacement(problem)), 2
+            return {}, np.zeros(len(self.footings))
+        ways = self._ways(problem)
+        readout = scale * ways[np.argmax(ways @ path.displacement(problem))]
+        rounds = 2 if self.response in DIFFERENCES else 1  # whose adjoint is slower to converge
         return gradients(problem, path, readout, properties, names, rounds)
 
 
@@ -293,13 +334,15 @@ class FromRest(Settlement):
         return float(self.at_loads(self.footing.mean_load)[0])
 
 
-def _check_mean(problem: Problem, path: Path, load: float) -> None:
+def _check_mean(problem: Problem, path: Path) -> None:
     """Refuse a load that even the mean soil cannot carry."""
-    last, most = path.states[-1], max(state.load for state in path.states)
+    last, load = path.states[-1], problem.loads[0]
+    most = problem.shares[0] * max(state.load for state in path.states)
+    others = ", as the neighbours' loads rise with it" if len(problem.loads) > 1 else ""
     if path.end == "collapsed":
         raise BeyondCollapse(
             f"load = {load:g} kN/m is beyond collapse: the mean soil carries about {most:.4g} "
-            "kN/m. Lower the load (it is in kN per metre run) or widen the footing."
+            f"kN/m{others}. Lower the load (it is in kN per metre run) or widen the footing."
         )
     if path.end == "unsolved":
         raise ConvergenceError(

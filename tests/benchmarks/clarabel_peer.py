@@ -4,17 +4,14 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from footrel.mechanics.limit.optimum import program
-from footrel.models.meshed import soil_of
+from footrel.mechanics.limit.optimum import on_footings, program
 
 
 def program_of(model, u=None):
     """A LimitAnalysis's program for one row of u, and the kN/m that are 1 in it."""
-    soil = soil_of(model.sampler, u)
-    conic, unit = program(
-        model._problem, model._conditions(model.sampler, u, soil, model._problem.depth)
-    )
-    return conic, unit * model.footing.width
+    given = model._conditions(model.sampler, u)
+    loads = on_footings(model._problem, given)
+    return program(model._problem, given, loads), loads.stress * model.footing.width
 
 
 def equilibrium_matrix(a):

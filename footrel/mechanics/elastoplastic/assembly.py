@@ -1,8 +1,4 @@
-"""Strains, forces and stiffness of eight-node rectangles with 2 x 2 integration points.
-
-This element does not lock when the soil flows, at constant volume or dilating, so it serves for
-both settlement and collapse.
-"""
+"""Strains, forces and stiffness of eight-node rectangles, which need no Jacobian."""
 
 from typing import NamedTuple
 
@@ -17,24 +13,8 @@ from footrel.mechanics.elastoplastic.mohr_coulomb import (
     return_stress,
     stress_at,
 )
+from footrel.mechanics.serendipity import D_ETA, D_XI
 from footrel.mechanics.skyline import Index
-
-NODES = np.array([(-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)])
-POINTS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)]) / np.sqrt(3)
-
-
-def _shape_slopes() -> tuple[Array, Array]:
-    """dN/dxi and dN/deta of the serendipity shape functions, by point and node."""
-    (a, b), (xi, eta) = NODES.T, POINTS.T[:, :, None]
-
-    def along(a: Array, b: Array, xi: Array, eta: Array) -> Array:
-        corner = a * (1 + b * eta) * (2 * a * xi + b * eta) / 4
-        return np.select([a == 0, b == 0], [-xi * (1 + b * eta), a * (1 - eta**2) / 2], corner)
-
-    return along(a, b, xi, eta), along(b, a, eta, xi)
-
-
-D_XI, D_ETA = _shape_slopes()
 
 
 class Grid(NamedTuple):
@@ -42,20 +22,23 @@ class Grid(NamedTuple):
 
     half_size: Array  # (elements, 2): half the width and half the height
     equation: Index  # (elements, 16): the unknown of each freedom; -1 if it is fixed
-    lever: Array  # (elements, 16): movement per unit of the last unknown, the footing's rotation
+    lever: Array  # (elements, 16): movement per unit of the unknown `turn`
+    turn: Index  # (elements,): the rotation of the footing that it touches; -1 if there is none
     offset: Index  # the skyline of the stiffness matrix
 
 
 @kernel
 def strains(grid: Grid, displacement: Array, strain: Array) -> None:
     """Fill `strain`, (points, 3), from a displacement."""
-    half_size, equation, lever, _ = grid
+    half_size, equation, lever, turn, _ = grid
     local = np.empty(16)
-    rotation = displacement[-1]
     for e in range(len(equation)):
         for k in range(16):
             i = equation[e, k]
-            local[k] = displacement[np.uint64(i)] + lever[e, k] * rotation if i >= 0 else 0.0
+            local[k] = displacement[np.uint64(i)] if i >= 0 else 0.0
+        if turn[e] >= 0:
+            for k in range(16):
+                local[k] += lever[e, k] * displacement[turn[e]]
         per_x, per_y = 1 / half_size[e, 0], 1 / half_size[e, 1]
         for p in range(4):
             u_xi = u_eta = v_xi = v_eta = 0.0
@@ -84,9 +67,8 @@ def update_stresses(materials: Array, start: Array, strain: Array, stress: Array
 @kernel
 def subtract_forces(grid: Grid, stress: Array, force: Array) -> None:
     """Take the nodal forces that balance `stress` away from `force`."""
-    half_size, equation, lever, _ = grid
+    half_size, equation, lever, turn, _ = grid
     local = np.empty(16)
-    moment = 0.0
     for e in range(len(equation)):
         a, b = half_size[e, 0], half_size[e, 1]
         for k in range(16):
@@ -97,10 +79,11 @@ def subtract_forces(grid: Grid, stress: Array, force: Array) -> None:
                 local[k] += D_XI[p, k] * (b * xx) + D_ETA[p, k] * (a * xy)
                 local[8 + k] += D_ETA[p, k] * (a * yy) + D_XI[p, k] * (b * xy)
         for k in range(16):
-            moment += lever[e, k] * local[k]
             if equation[e, k] >= 0:
                 force[np.uint64(equation[e, k])] -= local[k]
-    force[-1] -= moment
+        if turn[e] >= 0:
+            for k in range(16):
+                force[turn[e]] -= lever[e, k] * local[k]
 
 
 @kernel
@@ -133,8 +116,7 @@ def _add_entry(offset: Index, matrix: Array, row: int, column: int, value: float
 @kernel
 def stiffness(grid: Grid, moduli: Array) -> Array:
     """The sum of B' D B over all points, in skyline storage."""
-    half_size, equation, lever, offset = grid
-    last = len(offset) - 2
+    half_size, equation, lever, turn, offset = grid
     matrix = np.zeros((2, offset[-1]))
     b_matrix, db, local = np.zeros((3, 16)), np.empty((3, 16)), np.empty((16, 16))
     for e in range(len(equation)):
@@ -161,8 +143,8 @@ def stiffness(grid: Grid, moduli: Array) -> Array:
                     continue
                 _add_entry(offset, matrix, row, column, value)
                 if lever[e, j] != 0:
-                    _add_entry(offset, matrix, last, column, lever[e, j] * value)
+                    _add_entry(offset, matrix, turn[e], column, lever[e, j] * value)
                 if lever[e, k] != 0:
-                    _add_entry(offset, matrix, row, last, lever[e, k] * value)
-                    _add_entry(offset, matrix, last, last, lever[e, j] * lever[e, k] * value)
+                    _add_entry(offset, matrix, row, turn[e], lever[e, k] * value)
+                    _add_entry(offset, matrix, turn[e], turn[e], lever[e, j] * lever[e, k] * value)
     return matrix

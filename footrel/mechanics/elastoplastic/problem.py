@@ -1,4 +1,4 @@
-"""One footing on one ground, and the states of equilibrium that it passes through."""
+"""Loaded footings on one ground, and the states of equilibrium that they pass through."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from footrel.checks import Array
 from footrel.mechanics import skyline
 from footrel.mechanics.elastoplastic import assembly
 from footrel.mechanics.elastoplastic.anderson import Loading, Stop, equilibrate
-from footrel.mechanics.elastoplastic.system import System
+from footrel.mechanics.elastoplastic.system import Replaced, System
 from footrel.mechanics.skyline import Factors
 
 
@@ -25,25 +25,35 @@ class State:
 
 
 class Problem:
-    """The ground starts at rest under the surcharge; the footing's load replaces it beneath it."""
+    """The ground starts at rest. The footings' `loads` (kN/m) then replace what lay there.
 
-    def __init__(self, system: System, materials: Array, at_rest: Array, surcharge: float) -> None:
-        self.system, self.materials = system, materials
+    They rise in proportion, so one number says how far they have come: their sum.
+    """
+
+    def __init__(
+        self, system: System, materials: Array, at_rest: Array, replaced: Replaced, loads: Array
+    ) -> None:
+        self.system, self.materials, self._replaced = system, materials, replaced
+        self.loads, self.load = loads, float(loads.sum())
+        self.shares = loads / self.load if len(loads) > 1 else np.ones(1)
+        self.unit_load = self.shares @ system.unit_loads
         still = np.zeros(system.size)
-        self.at_rest = State(surcharge * system.width, still, at_rest, still)
+        self.at_rest = State(replaced.load, still, at_rest, still)
         # The weight of the ground is whatever balances the stress at rest.
-        self._weight = surcharge * system.unit_surcharge
+        self._weight = replaced.force.copy()
         assembly.subtract_forces(system.grid, at_rest, self._weight)
         self._weight *= -1
 
     def with_materials(self, materials: Array) -> "Problem":
-        """The same footing and stress at rest, on another soil."""
-        surcharge = self.at_rest.load / self.system.width
-        return Problem(self.system, materials, self.at_rest.stress, surcharge)
+        """The same footings and stress at rest, on another soil."""
+        return Problem(self.system, materials, self.at_rest.stress, self._replaced, self.loads)
+
+    def with_loads(self, loads: Array) -> "Problem":
+        return Problem(self.system, self.materials, self.at_rest.stress, self._replaced, loads)
 
     def settlement(self, displacement: Array) -> float:
-        """The movement in m that the footing's load works through."""
-        return float(self.system.unit_load @ displacement)
+        """The movement in m that the loads work through."""
+        return float(self.unit_load @ displacement)
 
     def strain(self, displacement: Array) -> Array:
         """Strain (xx, yy, engineering xy) at every point."""
@@ -66,7 +76,7 @@ class Problem:
     @cached_property
     def elastic_shape(self) -> Array:
         """The displacement under 1 kN/m, if the soil did not yield."""
-        shape = self.system.unit_load.copy()
+        shape = self.unit_load.copy()
         skyline.substitute(self.system.grid.offset, *self.elastic_factors, shape)
         return shape
 
@@ -83,7 +93,7 @@ class Problem:
 
         Without a load, the footing is pushed as far as `guess` moves it and the load is found.
         """
-        unit_load, given = self.system.unit_load, load or 0.0
+        unit_load, given = self.unit_load, load or 0.0
         loading = Loading(self._weight + given * unit_load, unit_load, load is None)
         converged, found, iterations, step, stress = equilibrate(
             self.system.grid, self.materials, start.stress, loading,

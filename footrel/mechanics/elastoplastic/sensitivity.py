@@ -21,21 +21,22 @@ def gradients(
     properties: ground.Properties,
     names: Iterable[str],
     rounds: int,
-) -> tuple[dict[str, Array], float]:
-    """d (readout . displacement) / d property at each point, and the same per kN/m of load.
+) -> tuple[dict[str, Array], Array]:
+    """d (readout . displacement) / d property at each point, and the same per kN/m of each load.
 
     One adjoint solve for each load step, last to first, each of `rounds` rounds of iterations.
     """
     system, points, states = problem.system, len(problem.materials), path.states
     if path.shortfall is not None:
-        readout = readout + (readout @ path.shortfall) * system.unit_load
+        readout = readout + (readout @ path.shortfall) * problem.unit_load
     steps = {name: 1e-6 * (np.abs(properties[name]) + 1e-2) for name in names}
     nudged = {name: {**properties, name: properties[name] + h} for name, h in steps.items()}
     materials = {name: ground.materials(nudged[name], points)[0] for name in steps}
     change = {name: np.zeros(points) for name in steps}
 
     adjoint, later = np.zeros(system.size), np.zeros((points, 4))
-    by_rest_stress, by_load = np.zeros((points, 4)), 0.0
+    by_rest_stress, by_loads = np.zeros((points, 4)), np.zeros(len(problem.loads))
+    by_replaced_force, by_replaced_load = np.zeros(system.size), 0.0
     net_load = states[-1].load - states[0].load
     for j, (start, end) in reversed(list(enumerate(pairwise(states)))):
         strain = problem.strain(end.step)
@@ -56,7 +57,11 @@ def gradients(
             )
         by_rest_stress[:, :3] += virtual
         share = (end.load - states[0].load) / net_load if net_load else 1 / (len(states) - 1)
-        by_load += problem.settlement(adjoint) * share
+        # A load acts on the level of this step, and on how that is shared among the footings.
+        by_level, by_shares = problem.settlement(adjoint), system.unit_loads @ adjoint
+        by_loads += share * by_level + (by_shares - by_level) * end.load / (problem.load or 1)
+        by_replaced_force -= adjoint
+        by_replaced_load += (1 - share) * by_level
         later = earlier
     by_rest_stress -= later
 
@@ -77,7 +82,10 @@ def gradients(
             system.mesh.point_image,
         )
         result["gamma"][image] = ground.overburden_matrix(system.mesh).T @ by_vertical[image]
-    return result, by_load
+        if system.dug_out is not None:
+            result["gamma"] += by_replaced_force @ system.dug_out
+            result["gamma"] += by_replaced_load * system.dug_out_area
+    return result, by_loads
 
 
 def _stress(materials: Array, start: State, strain: Array) -> Array:

@@ -1,5 +1,6 @@
 """What one solve found, laid out on the whole section for looking at."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,22 +12,20 @@ from footrel.errors import ConvergenceError
 from footrel.mechanics import ground
 from footrel.mechanics.elastoplastic.loading import Path
 from footrel.mechanics.elastoplastic.problem import Problem
-from footrel.mechanics.elastoplastic.system import RESPONSES, System
-from footrel.mechanics.section_map import SectionMap, property_maps
+from footrel.mechanics.elastoplastic.system import System
+from footrel.mechanics.section_map import SectionMap, point_table, property_maps
+from footrel.mechanics.serendipity import SHAPES
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
-
-
-def section_map(system: System, at_points: Array, label: str) -> SectionMap:
-    return SectionMap.of(system.mesh, system.width, at_points, label)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """One finite-element solve, at its last load. Lengths in m, loads in kN/m, stress in kPa."""
 
-    responses: dict[str, float]  # centre, left and right settlements, and rotation in degrees
+    responses: dict[str, float]  # settlements in m, and the rotation in degrees
     collapsed: bool
     loads: Array  # from rest, after each step
     settlements: Array  # of the centre, likewise
@@ -38,6 +37,7 @@ class Solution:
     contact_x: Array
     contact_normal: Array  # compression positive
     contact_shear: Array  # on the soil, positive to the right
+    _points: dict[str, Array]
 
     def __repr__(self) -> str:
         ending = "collapsed at" if self.collapsed else "carries"
@@ -49,9 +49,19 @@ class Solution:
 
         load = self.loads.max() if self.collapsed else self.loads[-1]
         rows = [("Collapse load (kN/m)" if self.collapsed else "Load (kN/m)", load)]
-        rows += [(f"Settlement, {at} (m)", self.responses[at]) for at in RESPONSES[:3]]
+        rows += [
+            (f"Settlement, {at} (m)", s) for at, s in self.responses.items() if at != "rotation"
+        ]
         rows += [("Rotation (degrees)", round(self.responses["rotation"], 6))]
         return html_table([*rows, ("Iterations", self.iterations[-1])], title="Solution")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each integration point: `x` and `depth` (m), the `area` (m²) that it stands
+        for, the soil's properties, its total stresses (kPa, compression positive), its movement
+        (m), and whether it is `plastic`."""
+        import pandas as pd
+
+        return pd.DataFrame(self._points)
 
     def plot(
         self, ax: "Axes | None" = None, *, show: str | None = None, magnify: float | None = None
@@ -60,31 +70,41 @@ class Solution:
 
         Displacements are drawn `magnify` times their size; 0 gives the undeformed mesh.
         """
-        from footrel.display.section import plot_deformed
+        from footrel.display.maps import plot_deformed
 
         backdrop = self.properties[choice("show", show, self.properties)] if show else None
         return plot_deformed(self.mechanism, self.displacement, self.plastic, backdrop, magnify, ax)
 
 
-def solution(problem: Problem, path: Path, properties: ground.Properties) -> Solution:
+def solution(
+    problem: Problem, path: Path, properties: ground.Properties, water_table: float = math.inf
+) -> Solution:
     """Gather the states of a solve. If it did not end, they are the `partial` of an error."""
-    system, states, last = problem.system, path.states, path.states[-1]
+    system, mesh, states, last = problem.system, problem.system.mesh, path.states, path.states[-1]
     exx, eyy, gxy = problem.strain(last.step).T
     shear = np.hypot(exx - eyy, gxy) / (abs(problem.settlement(last.step)) or 1)
     x, normal, friction = _contact(system, last.stress)
+    plastic, moved = _on_yield_surface(problem, last.stress), system.at_nodes(last.displacement)
+    stresses = ("horizontal_stress", "vertical_stress", "shear_stress", "out_of_plane_stress")
+    results = dict(zip(stresses, -last.stress.T, strict=True))
+    right, down = (SHAPES @ moved[mesh.nodes]).reshape(-1, 2).T
+    results |= {"movement_right": right, "movement_down": down, "plastic": plastic}
     found = Solution(
-        responses=dict(zip(RESPONSES, system.responses(last.displacement).tolist(), strict=True)),
+        responses=dict(
+            zip(system.names, system.responses(last.displacement).tolist(), strict=True)
+        ),
         collapsed=path.end == "collapsed",
-        loads=np.array([state.load for state in states]),
-        settlements=np.array([system.readout[0] @ state.displacement for state in states]),
+        loads=problem.shares[0] * np.array([state.load for state in states]),
+        settlements=np.array([system.ways("centre")[0] @ state.displacement for state in states]),
         iterations=np.cumsum([state.iterations for state in states]),
-        properties=property_maps(system.mesh, system.width, properties),
-        plastic=section_map(system, _on_yield_surface(problem, last.stress), "").values > 0,
-        mechanism=section_map(system, shear, "Shear strain per settlement (1/m)"),
-        displacement=_at_corners(system, last.displacement),
+        properties=property_maps(mesh, properties, water_table),
+        plastic=SectionMap.of(mesh, plastic, "").values > 0,
+        mechanism=SectionMap.of(mesh, shear, "Shear strain per settlement (1/m)", water_table),
+        displacement=_at_corners(system, moved),
         contact_x=x,
         contact_normal=normal,
         contact_shear=friction,
+        _points=point_table(mesh, properties, results),
     )
     if path.end == "unsolved":
         raise ConvergenceError(
@@ -101,11 +121,11 @@ def _on_yield_surface(problem: Problem, stress: Array) -> Array:
     centre, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
     s1, s3 = np.maximum(centre + radius, zz), np.minimum(centre - radius, zz)
     strength = problem.materials[:, 4] - (s1 + s3) * problem.materials[:, 2]
-    return 1.0 * (s1 - s3 >= 0.99 * strength - 1e-9)
+    return s1 - s3 >= 0.99 * strength - 1e-9
 
 
-def _at_corners(system: System, displacement: Array) -> Array:
-    moved = system.at_nodes(displacement)
+def _at_corners(system: System, moved: Array) -> Array:
+    moved = moved.reshape(2 * len(system.mesh.x) - 1, -1, 2).copy()
     # An element has no node at its centre; its shape functions give the value there.
     sides = moved[:-1:2, 1::2] + moved[2::2, 1::2] + moved[1::2, :-1:2] + moved[1::2, 2::2]
     corners = moved[:-1:2, :-1:2] + moved[2::2, :-1:2] + moved[:-1:2, 2::2] + moved[2::2, 2::2]
@@ -116,13 +136,11 @@ def _at_corners(system: System, displacement: Array) -> Array:
 
 
 def _contact(system: System, stress: Array) -> tuple[Array, Array, Array]:
-    """The mean stress in each element that touches the footing."""
-    mesh = system.mesh
-    x = (mesh.x[1:] + mesh.x[:-1]) / 2
-    top = stress.reshape(len(x), -1, 4, 4)[:, 0].mean(axis=1)
-    normal, shear = -top[:, 1], -top[:, 2]
+    """The mean stress in each element under the first footing."""
+    mesh, under = system.mesh, system.under(0)
+    x = mesh.positions[mesh.boundary.nodes[under, 1], 0]
+    _, normal, shear, _ = -stress.reshape(-1, 4, 4)[mesh.boundary.element[under]].mean(axis=1).T
     if mesh.is_half:
         x, shear = np.concatenate([-x[::-1], x]), np.concatenate([-shear[::-1], shear])
         normal = np.concatenate([normal[::-1], normal])
-    under = np.abs(x) < system.width / 2
-    return x[under], normal[under], shear[under]
+    return x, normal, shear

@@ -1,118 +1,184 @@
-"""The unknowns of a footing on a mesh: supports, the footing's constraint and its load.
+"""The unknowns of a meshed section: its supports, its footings' constraints and their loads.
 
 The second coordinate is depth, so a positive vertical displacement is a settlement.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from footrel.checks import Array
-from footrel.mechanics.elastoplastic.assembly import NODES, Grid
-from footrel.mechanics.mesh import Mesh, with_midpoints
+from footrel.mechanics.elastoplastic.assembly import Grid
+from footrel.mechanics.mesh import Mesh
+from footrel.mechanics.section import FIXED, ROLLERS
 from footrel.mechanics.skyline import Index
 
 RESPONSES = ("centre", "left", "right", "rotation")
+SIMPSON = np.array([1, 4, 1]) / 6  # exact for a linear pressure on a quadratic edge
+
+
+class Replaced(NamedTuple):
+    """The surcharge and the dug-out soil that lay where the footings now stand."""
+
+    load: float  # kN/m, in all
+    force: Array  # on the unknowns
+
+
+def response_names(footings: int) -> tuple[str, ...]:
+    neighbours = [f"neighbour {k}" for k in range(1, footings)]
+    return (*RESPONSES, *neighbours, *["differential"][: len(neighbours)])
 
 
 class System:
-    """A footing on a mesh. The base is fixed and the sides are on rollers.
+    """A rigid footing is free to settle, slide and rotate, and takes the soil with it where it is
+    rough. A flexible one is a pressure, linear across the width if the load is eccentric.
 
-    A rigid footing is free to settle, slide and rotate, and takes the soil with it if it is rough.
-    A flexible one is a pressure, linear across the width if the load is eccentric. The load pushes
-    to the right with `shear_ratio` times its vertical part.
+    A node moves by its own unknown, or by its footing's, plus `lever` times that footing's `turn`.
+    Elements that are not soil have no unknowns, but keep their points: their weight is at rest.
     """
 
-    def __init__(
-        self,
-        mesh: Mesh,
-        width: float,
-        eccentricity: float,
-        rigid: bool,
-        rough: bool = True,
-        shear_ratio: float = 0,
-    ) -> None:
-        self.mesh, self.width, self.rigid, self.rough = mesh, width, rigid, rough
-        # Nodes lie on a lattice of grid lines and midlines, less the elements' centres.
-        self.node_x, self.node_depth = with_midpoints(mesh.x), with_midpoints(mesh.depth)
-        self.under = np.flatnonzero(np.abs(self.node_x) <= width / 2 * (1 + 1e-12))
-        self.equation, self.lever = self._number(len(self.node_x), len(self.node_depth))
-        self.size = int(self.equation.max()) + 1 + int(self.lever.any())
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.bases = mesh, mesh.section.bases
+        self._number()
         self.grid = self._grid()
         self.point_area = self.grid.half_size.prod(axis=1).repeat(4)
-        pressure = 1 + 12 * eccentricity * self.node_x[self.under] / width**2
-        self.unit_load = self._surface_force(pressure / width)
-        if shear_ratio:
-            shear = shear_ratio * self._simpson() * pressure / width
-            np.add.at(self.unit_load, self.equation[self.under, 0, 0], shear)
-        self.unit_surcharge = self._surface_force(np.ones_like(pressure))
-        self.readout = self._readout()
+        footings = range(len(self.bases))
+        self.unit_loads = np.array([self._unit_load(k) for k in footings])  # of 1 kN/m on each
+        self._unit_surcharge = np.sum([self._pressure(k, np.ones(3)) for k in footings], axis=0)
+        self.dug_out = self._dug_out()
+        self.names = response_names(len(self.bases))
+        self._readouts = self._readout_rows()
+
+    def replaced(self, surcharge: float, gamma: Array) -> Replaced:
+        """`gamma` is the unit weight at the points."""
+        load = surcharge * sum(base.width for base in self.bases)
+        force = surcharge * self._unit_surcharge
+        if self.dug_out is not None:
+            gamma = np.broadcast_to(np.maximum(gamma, 0), len(self.point_area))
+            load, force = load + self.dug_out_area @ gamma, force + self.dug_out @ gamma
+        return Replaced(float(load), force)
+
+    def ways(self, name: str) -> Array:
+        """Rows that turn a displacement into m or degrees. A response is the greatest of them.
+
+        Rotation and differential settlement are sizes, so they can grow in several ways.
+        """
+        return self._readouts[name]
 
     def responses(self, displacement: Array) -> Array:
-        """The RESPONSES. Rotation is a size, so that it fails by exceeding, as collapse does."""
-        values = self.readout @ displacement
-        values[-1] = abs(values[-1])
-        return values
+        """In the order of `names`."""
+        return np.array([(rows @ displacement).max() for rows in self._readouts.values()]) + 0.0
 
     def at_nodes(self, displacement: Array) -> Array:
-        """(horizontal, downward) movement in m on the lattice, (columns, rows, 2)."""
+        """(horizontal, downward) movement in m, (lattice, 2)."""
         moved = np.where(self.equation >= 0, displacement[self.equation], 0.0)
-        return moved + self.lever * displacement[-1]
+        return moved + self.lever * displacement[self.turn, None]
 
-    def _number(self, columns: int, rows: int) -> tuple[Index, Array]:
-        free = np.ones((columns, rows, 2), dtype=bool)
-        free[1::2, 1::2] = False
-        free[:, -1] = False
-        free[[0, -1], :, 0] = False
-        if self.rigid:
-            free[self.under, 0, 1] = False
-            free[self.under, 0, 0] &= not self.rough
-        equation = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
-        lever = np.zeros(free.shape)
-        if self.rigid:
-            equation[self.under, 0, 1] = free.sum()
-        if self.rigid and not self.mesh.is_half:
-            if self.rough:
-                equation[self.under, 0, 0] = free.sum() + 1
-            lever[self.under, 0, 1] = self.node_x[self.under] / self.width
-        return equation, lever
+    def _number(self) -> None:
+        mesh, edges = self.mesh, self.mesh.boundary
+        soil = np.zeros(len(mesh.positions), dtype=bool)
+        soil[mesh.nodes[mesh.solid]] = True
+        free = np.column_stack([soil, soil])
+        free[edges.nodes[edges.tag == FIXED]] = False
+        free[edges.nodes[edges.tag == ROLLERS], 0] = False
+        holder = np.full(free.shape, -1)  # the rigid footing that holds each freedom
+        x, depth = mesh.positions.T
+        for k, base in enumerate(self.bases):
+            for axis in (0, 1) if base.rigid else ():
+                pressed = np.abs(edges.normal[:, axis]) > 0.5
+                holder[
+                    edges.nodes[(edges.tag == k) & (pressed | base.grips(edges.normal))], axis
+                ] = k
+            holder[~soil & (base.left < x) & (x < base.right) & (depth < base.depth)] = k
+        free &= holder < 0
+
+        self.equation: Index = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
+        self.lever, self.turn = np.zeros(free.shape), np.zeros(len(free), dtype=np.int64)
+        self.size = int(free.sum())
+        self._own = np.full((len(self.bases), 3), -1)  # each footing's settlement, slide and turn
+        for k, base in enumerate(self.bases):
+            across, down = (holder == k).T
+            moves = np.array([down.any(), across.any(), down.any()]) & [
+                True,
+                *[not mesh.is_half] * 2,
+            ]
+            self._own[k, moves] = self.size + np.arange(moves.sum())
+            self.size += int(moves.sum())
+            self.equation[down, 1], self.equation[across, 0] = self._own[k, :2]
+            if moves[2]:
+                self.turn[across | down] = self._own[k, 2]
+                self.lever[down, 1] = (x[down] - base.x) / base.width
+                self.lever[across, 0] = (base.depth - depth[across]) / base.width
 
     def _grid(self) -> Grid:
-        dx, dy = np.diff(self.mesh.x), np.diff(self.mesh.depth)
-        column, row = np.indices((len(dx), len(dy))).reshape(2, -1)
-        nodes = 2 * column[:, None] + 1 + NODES[:, 0], 2 * row[:, None] + 1 + NODES[:, 1]
-        equation = self.equation[nodes].transpose(0, 2, 1).reshape(-1, 16)
-        lever = self.lever[nodes].transpose(0, 2, 1).reshape(-1, 16)
+        nodes, solid = self.mesh.nodes, self.mesh.solid[:, None]
+        equation = np.where(solid, self.equation[nodes].transpose(0, 2, 1).reshape(-1, 16), -1)
+        lever = solid * self.lever[nodes].transpose(0, 2, 1).reshape(-1, 16)
+        turn = np.where(lever.any(axis=1), self.turn[nodes].max(axis=1), -1)
 
-        lowest = np.where(equation >= 0, equation, self.size).min(axis=1)
+        unknowns = np.column_stack([equation, turn])
+        lowest = np.where(unknowns >= 0, unknowns, self.size).min(axis=1)
         first = np.arange(self.size)
-        elements, freedoms = np.nonzero(equation >= 0)
-        np.minimum.at(first, equation[elements, freedoms], lowest[elements])
-        first[-1] = lowest[lever.any(axis=1)].min(initial=first[-1])
+        elements, freedoms = np.nonzero(unknowns >= 0)
+        np.minimum.at(first, unknowns[elements, freedoms], lowest[elements])
         offset = np.concatenate([[0], np.cumsum(np.arange(self.size) - first + 1)])
-        half_size = np.column_stack([dx[column], dy[row]]) / 2
-        return Grid(half_size, equation.astype(np.int64), lever, offset.astype(np.int64))
+        half_size = (self.mesh.positions[nodes[:, 4]] - self.mesh.positions[nodes[:, 0]]) / 2
+        return Grid(half_size, equation.astype(np.int64), lever, turn, offset.astype(np.int64))
 
-    def _on_unknowns(self, nodal: Array) -> Array:
-        """Downward forces on the footing's nodes, as forces on the unknowns."""
+    def under(self, k: int) -> Index:
+        """Which edges of the mesh's boundary lie under footing k, from left to right."""
+        edges = self.mesh.boundary
+        return np.flatnonzero((edges.tag == k) & (edges.normal[:, 1] > 0.5))
+
+    def _on_unknowns(self, nodes: Index, nodal: Array, axis: int = 1) -> Array:
+        """Forces on nodes, as forces on the unknowns."""
         force = np.zeros(self.size)
-        np.add.at(force, self.equation[self.under, 0, 1], nodal)
-        force[-1] += self.lever[self.under, 0, 1] @ nodal
+        np.add.at(force, self.equation[nodes, axis], nodal)
+        np.add.at(force, self.turn[nodes], self.lever[nodes, axis] * nodal)
         return force
 
-    def _surface_force(self, pressure: Array) -> Array:
-        return self._on_unknowns(self._simpson() * pressure)
+    def _pressure(self, k: int, pressure: Array, axis: int = 1) -> Array:
+        edges, under = self.mesh.boundary, self.under(k)
+        nodal = pressure * SIMPSON * edges.length[under, None]
+        return self._on_unknowns(edges.nodes[under], nodal, axis)
 
-    def _simpson(self) -> Array:
-        """Each node's share of the width: exact for a linear pressure on a quadratic edge."""
-        lengths = np.diff(self.node_x[self.under][::2])
-        weights = np.zeros(len(self.under))
-        weights[:-1:2] += lengths / 6
-        weights[1::2] += lengths * 4 / 6
-        weights[2::2] += lengths / 6
-        return weights
+    def _unit_load(self, k: int) -> Array:
+        base, nodes = self.bases[k], self.mesh.boundary.nodes[self.under(k)]
+        pressure = base.unit_pressure(self.mesh.positions[nodes, 0])
+        force = self._pressure(k, pressure)
+        if base.shear_ratio and base.rigid:
+            force[self._own[k, 1]] += base.shear_ratio
+        elif base.shear_ratio:
+            force += self._pressure(k, base.shear_ratio * pressure, axis=0)
+        return force
 
-    def _readout(self) -> Array:
-        """Rows that turn a displacement into RESPONSES, in m and degrees."""
-        x = self.node_x[self.under]
-        centre, right = self._on_unknowns(1.0 * (x == 0)), self._on_unknowns(1.0 * (x == x[-1]))
-        left = right if self.mesh.is_half else self._on_unknowns(1.0 * (x == x[0]))
-        return np.array([centre, left, right, np.degrees((right - left) / self.width)])
+    def _dug_out(self) -> sparse.csr_array | None:
+        """The forces on the unknowns of 1 kN/m³ at each point inside a footing."""
+        inside = ~self.mesh.solid.repeat(4)
+        self.dug_out_area = inside * self.point_area * (1 + self.mesh.is_half)
+        if not inside.any():
+            return None
+        matrix, x = sparse.lil_array((self.size, len(inside))), self.mesh.cells()[0]
+        for base, (settle, _, turn) in zip(self.bases, self._own, strict=True):
+            area = self.point_area * (inside & (base.left < x) & (x < base.right))
+            if area.any():
+                matrix[[settle]] = area
+            if area.any() and turn >= 0:
+                matrix[[turn]] = area * (x - base.x) / base.width
+        return matrix.tocsr()
+
+    def _readout_rows(self) -> dict[str, Array]:
+        def settlement(k: int, x: float) -> Array:
+            nodes = self.mesh.boundary.nodes[self.under(k)].ravel()
+            nearest = np.abs(self.mesh.positions[nodes, 0] - x).argmin()
+            return self._on_unknowns(nodes[[nearest]], np.ones(1))
+
+        footing = self.bases[0]
+        centres = np.array([settlement(k, base.x) for k, base in enumerate(self.bases)])
+        right = settlement(0, footing.right)
+        left = right if self.mesh.is_half else settlement(0, footing.left)
+        tilt = np.degrees((right - left) / footing.width)
+        steps = np.diff(centres[self.mesh.section.left_to_right], axis=0)
+        rows = [centres[0], left, right, [tilt, -tilt], *centres[1:], [*steps, *-steps]]
+        return {name: np.atleast_2d(each) for name, each in zip(self.names, rows, strict=False)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from footrel.checks import Array, choice
 from footrel.mechanics.limit.adaptivity import Bracket
+from footrel.mechanics.section import Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,10 +31,15 @@ class Bounds:
     stress: Array  # (triangles, 3, 3): xx, yy and xy of the lower bound, kPa, tension positive
     strength_used: Array  # (triangles, 3): by that stress, from 0 to 1
     shear: Array  # (triangles, 3): the upper bound's shear strain per m that the load moves
-    footing_width: float
+    section: Section
+    water_table: float  # its depth, m
+
+    @property
+    def footing_width(self) -> float:
+        return self.section.footing.width
 
     @classmethod
-    def of(cls, steps: list[Bracket], footing_width: float) -> "Bounds":
+    def of(cls, steps: list[Bracket], section: Section, water_table: float) -> "Bounds":
         last = steps[-1]
         p, d, t = last.stress
         return cls(
@@ -44,7 +50,8 @@ class Bounds:
             stress=np.stack([d - p, -d - p, t], axis=-1),
             strength_used=np.hypot(d, t) / last.slack[0],
             shear=3 * last.flow[0] / last.mesh.areas[:, None],
-            footing_width=footing_width,
+            section=section,
+            water_table=water_table,
         )
 
     def rows(self) -> list[tuple[str, str]]:
@@ -80,6 +87,6 @@ class Bounds:
             "stress": f"Lower bound: {self.lower:,.1f} kN/m",
             "mechanism": f"Upper bound: {self.upper:,.1f} kN/m",
         }
-        ax = plot_bounds(self.corners, greatest, self.shear, self.footing_width, show, ax)
+        ax = plot_bounds(self, greatest, show, ax)
         ax.set_title(titles[show], loc="left", fontsize="medium")
         return ax

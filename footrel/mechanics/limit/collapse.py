@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import choice
+from footrel.checks import Array, choice
 from footrel.mechanics.ground import Properties
 from footrel.mechanics.limit.discretisation import Discretisation
-from footrel.mechanics.limit.optimum import Optimum
+from footrel.mechanics.limit.optimum import Conditions, Optimum
 from footrel.mechanics.limit.outcomes import MEANINGS
 from footrel.mechanics.mesh import Mesh
-from footrel.mechanics.section_map import SectionMap, property_maps
+from footrel.mechanics.section_map import SectionMap, point_table, property_maps
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 
@@ -22,7 +23,7 @@ class Collapse:
     """The vertical collapse `load` in kN/m, and the mechanism.
 
     `outcome` is "collapses"; "reaches the sides" or "reaches the base" of the domain; or, with a
-    load of zero and no mechanism, "slides" or "ground fails".
+    load of zero and no mechanism, "slides", "ground fails" or "slope fails".
     """
 
     load: float
@@ -30,6 +31,7 @@ class Collapse:
     iterations: int
     properties: dict[str, SectionMap]
     mechanism: SectionMap  # shear strain per m that the load moves
+    _points: dict[str, Array]
 
     @classmethod
     def of(
@@ -39,14 +41,39 @@ class Collapse:
         problem: Discretisation,
         mesh: Mesh,
         soil: Properties,
+        given: Conditions,
         best: Optimum | None,
     ) -> "Collapse":
-        width, shear = problem.base.width, np.zeros(1)
+        cell, weight = problem.ground.elements.cell, problem.ground.weight
+        results = np.zeros((6, mesh.point_image.size))
         if best is not None:
-            shear = problem.in_ground(best.flow)[0] / problem.ground.weight.sum(axis=2)
-        mechanism = SectionMap.of(mesh, width, shear, "Shear strain per movement (1/m)")
-        iterations = 0 if best is None else best.iterations
-        return cls(load, outcome, iterations, property_maps(mesh, width, soil), mechanism)
+            area, (p, d, t) = weight.sum(axis=2), problem.in_ground(best.stress)
+            nodal = best.velocity[problem.number[problem.ground.elements.unknown]].reshape(-1, 2, 8)
+            right, down = np.einsum("epn,ein->iep", weight, nodal) / area
+            results[:, cell] = p - d, p + d, -t, right, down, problem.in_ground(best.flow)[0] / area
+        names = ("horizontal_stress", "vertical_stress", "shear_stress", "movement_right")
+        columns = dict(zip((*names, "movement_down", "shear_strain"), results, strict=True))
+        label, water = "Shear strain per movement (1/m)", given.water_table
+        return cls(
+            load,
+            outcome,
+            0 if best is None else best.iterations,
+            property_maps(mesh, soil, water),
+            SectionMap.of(mesh, columns["shear_strain"], label, water),
+            point_table(mesh, soil, {} if best is None else columns),
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each integration point: `x` and `depth` (m), the `area` (m²) that it stands
+        for, the soil's properties, its total stresses at collapse (kPa, compression positive), and
+        its movement and shear strain for each m that the load moves.
+
+        The stresses carry the load before its correction for the mesh. Where the soil does not
+        shear, they are one possible field of many. With no mechanism, only the soil is given.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._points)
 
     def __repr__(self) -> str:
         return f"Collapse({self.load:.4g} kN/m, {self.outcome})"

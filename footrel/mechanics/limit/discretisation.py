@@ -1,31 +1,22 @@
-"""A footing on meshed ground, as the matrices of a conic program.
+"""Footings on meshed ground, as the matrices of a conic program.
 
 Velocities are to the right and down. The ground's elements come from `rectangles` or `triangles`;
-here they get the footing, its contact and the loads.
+here they get the footings, their contact and the loads.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from footrel.checks import Array
 from footrel.mechanics.limit.dissection import dissect
 from footrel.mechanics.limit.equilibrium import FREEDOMS, Equilibrium
+from footrel.mechanics.section import FREE, LEVEL, Base, Section
 from footrel.mechanics.skyline import Index
 
 NO_SOIL = -1  # the cell of a point whose only law is that it cannot pull
-
-
-class Base(NamedTuple):
-    """The footing's base. Lengths in m."""
-
-    width: float
-    eccentricity: float
-    rigid: bool
-    rough: bool
-    lift_off: bool
+LEAST_ADHESION = 1e-3  # with none at all, a clay's cone would have no inside
 
 
 class Elements(NamedTuple):
@@ -36,20 +27,24 @@ class Elements(NamedTuple):
     cell: Index  # (elements, points): where the soil is read
     depth: Array  # (elements, points): where the pore pressure is taken
     centre: Array  # (elements, 2)
+    cohesion_share: Array | float = 1.0  # (elements, 1)
 
 
 class Surface(NamedTuple):
-    """The edges on the ground's surface, each with a few points that carry its traction."""
+    """The edges of the outline that can move, each with a few points that carry its traction."""
 
     unknown: Index  # (edges, 2, 3): horizontal freedoms, and vertical
     shape: Array  # (points, 3): the freedoms' parts in each point's velocity
     length: Array  # (edges, points), m
-    x_velocity: Array  # (edges, points): where a linear velocity has the point's value
-    x_traction: Array  # the same for a linear traction
+    at_velocity: Array  # (edges, points, 2): where a linear velocity has the point's value
+    at_traction: Array  # the same for a linear traction
+    normal: Array  # (edges, 2), into the soil
+    tag: Index  # (edges,)
     cell: Index  # (edges, points)
 
 
 class MeshedGround(NamedTuple):
+    section: Section
     elements: Elements
     surface: Surface
     weight: Array  # (elements, points, 8): each freedom's share of a point's area, m²
@@ -65,37 +60,66 @@ def stress_forces(d_x: Array, d_depth: Array) -> Array:
 class Discretisation:
     """All that does not change from one realisation to the next.
 
-    The solver has its own order of points and unknowns: `cell` and `depth` follow it. `weight`,
-    `surcharge` and `live` are pairs, horizontal then vertical: the forces of 1 kN/m³ in each
-    cell, of 1 kPa beside the footing, and of 1 kN/m on it.
+    The solver has its own order of points and unknowns: `cell`, `depth` and `cohesion_share`
+    follow it. `weight`, `surcharge` and each footing's `unit_loads` are pairs, horizontal then
+    vertical: the forces of 1 kN/m³ in each cell, of 1 kPa on the level ground, and of 1 kN/m.
     """
 
-    def __init__(self, ground: MeshedGround, base: Base) -> None:
-        self.ground, self.base = ground, base
-        elements, surface = ground.elements, ground.surface
-        under = np.abs(surface.x_velocity.mean(axis=1, keepdims=True)) < base.width / 2
-        footing = int(elements.unknown.max()) + 1
-        self._assemble([elements, _contact(surface, under[:, 0], base, footing)][: 1 + base.rigid])
+    def __init__(self, ground: MeshedGround) -> None:
+        self.ground, self.section = ground, ground.section
+        elements, surface, bases = ground.elements, ground.surface, ground.section.bases
+        groups, first_unknown = [elements], {}
+        for k, base in enumerate(bases):
+            if base.rigid:
+                first_unknown[k] = int(groups[-1].unknown.max()) + 1
+                groups.append(_contact(surface, k, base, first_unknown[k]))
+        self._assemble(groups)
 
         self.weight = [self._weight(direction) for direction in (0, 1)]
-        self.surcharge = [self._on_surface(~under, direction) for direction in (0, 1)]
-        if base.rigid:
-            self.live = [np.zeros(len(self.number)) for _ in (0, 1)]
-            self.live[1][self.number[footing : footing + 2]] = 1, base.eccentricity / base.width
-            self.live[0][self.number[footing + 2 : footing + 2 + base.rough]] = 1
-        else:
-            pressure = under * (1 + 12 * base.eccentricity * surface.x_traction / base.width**2)
-            self.live = [self._on_surface(pressure / base.width, direction) for direction in (0, 1)]
+        self.surcharge = [self.on_surface(surface.tag[:, None] == LEVEL, axis) for axis in (0, 1)]
+        self.unit_loads = np.zeros((len(bases), 2, len(self.number)))
+        for k, (base, load) in enumerate(zip(bases, self.unit_loads, strict=True)):
+            if base.rigid:
+                settle, rotate, slide = self.number[first_unknown[k] :][:3]
+                load[1, [settle, rotate]] = 1, base.eccentricity / base.width
+                load[0, slide] = _can_be_pushed(base)
+            else:
+                pressure = base.unit_pressure(surface.at_traction[..., 0])
+                load[:] = [
+                    self.on_surface(pressure * (surface.tag[:, None] == k), i) for i in (0, 1)
+                ]
 
-        x, depth = ground.cells[:2]
+        footing, (x, depth) = self.section.footing, ground.cells[:2]
         area = np.bincount(elements.cell.ravel(), ground.weight.sum(axis=2).ravel(), len(x))
-        near = area * np.exp(-(np.abs(x) + 2 * depth) / base.width)
+        distance = np.abs(x - footing.x) + 2 * np.abs(depth - footing.depth)
+        near = area * np.exp(-distance / footing.width)
         self.near_footing = near / near.sum()  # weights for a typical value of the cells
 
     def in_ground(self, table: Array) -> Array:
         """One of the solver's (3, points) tables as (3, elements, points), without the contact."""
         shape = self.ground.elements.cell.shape
         return table[:, self._place[: shape[0] * shape[1]]].reshape(3, *shape)
+
+    def on_surface(self, traction: Array, direction: int) -> Array:
+        """The forces of a traction (kPa) at the surface's points."""
+        surface = self.ground.surface
+        nodal, unknown = (traction * surface.length) @ surface.shape, surface.unknown[:, direction]
+        force = np.zeros(len(self.number))
+        np.add.at(force, self.number[unknown[unknown >= 0]], nodal[unknown >= 0])
+        return force
+
+    def on_face(self, pressure: Array) -> Array:
+        """The forces of a pressure (kPa) on a slope and on the ground beyond its toe."""
+        surface = self.ground.surface
+        inward = surface.normal * (surface.tag[:, None] == FREE)
+        return np.sum([self.on_surface(pressure * inward[:, [i]], i) for i in (0, 1)], axis=0)
+
+    def work_on_face(self, velocity: Array) -> Array:
+        """That of 1 kPa at each of the surface's points, as in `on_face`."""
+        surface = self.ground.surface
+        inward = surface.normal * (surface.tag[:, None] == FREE)
+        moved = velocity[self.number[surface.unknown]] @ surface.shape.T
+        return np.einsum("ei,eip->ep", inward, moved) * surface.length
 
     def _assemble(self, groups: list[Elements]) -> None:
         unknown = np.concatenate([group.unknown for group in groups])
@@ -106,9 +130,11 @@ class Discretisation:
         self._place = np.argsort(points)
         self.cell = np.concatenate([group.cell.ravel() for group in groups])[points]
         self.depth = np.concatenate([group.depth.ravel() for group in groups])[points]
+        shares = [np.broadcast_to(group.cohesion_share, group.cell.shape) for group in groups]
+        self.cohesion_share = np.concatenate([each.ravel() for each in shares])[points]
 
         forces = np.concatenate([group.forces.reshape(-1, 3, FREEDOMS) for group in groups])
-        forces /= self.base.width  # the program measures lengths in footing widths
+        forces /= self.section.footing.width  # the program measures lengths in footing widths
         rising = np.argsort(self.number[unknown], axis=1, kind="stable")[element[points], None]
         self.a = Equilibrium(
             np.ascontiguousarray(np.take_along_axis(forces[points], rising, axis=2)),
@@ -124,39 +150,60 @@ class Discretisation:
         entries = self.ground.weight[free], (self.number[rows[free]], columns[free])
         return sparse.csr_array(entries, shape)
 
-    def _on_surface(self, traction: Array, direction: int) -> Array:
-        surface = self.ground.surface
-        nodal, unknown = (traction * surface.length) @ surface.shape, surface.unknown[:, direction]
-        force = np.zeros(len(self.number))
-        np.add.at(force, self.number[unknown[unknown >= 0]], nodal[unknown >= 0])
-        return force
+
+def _can_be_pushed(base: Base) -> bool:
+    """Whether the ground resists its sliding at all."""
+    return base.rough or base.depth > 0
 
 
-def _contact(surface: Surface, under: NDArray[np.bool_], base: Base, footing: int) -> Elements:
-    """A layer of soil with no thickness, between the ground and a rigid footing.
+def _contact(surface: Surface, k: int, base: Base, footing: int) -> Elements:
+    """A layer of soil with no thickness, between the ground and rigid footing k.
 
-    The footing's unknowns are its settlement, its rotation x width and, if it is rough, its slide.
-    With lift-off, each point has a gap as a further unknown, and a second point that keeps the
-    gap from closing past zero.
+    The footing's unknowns are its settlement, its rotation x width and its slide. With lift-off,
+    each point has a gap as a further unknown, and a second point that keeps the gap from closing
+    past zero.
     """
-    length, x, cell = surface.length[under], surface.x_velocity[under], surface.cell[under]
+    own = surface.tag == k
+    length, cell, normal = surface.length[own], surface.cell[own], surface.normal[own]
+    at, depth = surface.at_velocity[own], surface.at_traction[own, :, 1]
     edges, points = length.shape
     across, down, settle, rotate, slide = slice(0, 3), slice(3, 6), 6, 7, 8
     gaps = slice(9, 9 + points)
     unknown = np.full((edges, FREEDOMS), -1)
-    unknown[:, across], unknown[:, down] = surface.unknown[under].transpose(1, 0, 2)
+    unknown[:, across], unknown[:, down] = surface.unknown[own].transpose(1, 0, 2)
     unknown[:, settle], unknown[:, rotate] = footing, footing + 1
-    slip, opening = np.zeros((2, edges, points, FREEDOMS))
-    opening[..., down], opening[..., settle] = surface.shape, -1
-    opening[..., rotate] = -x / base.width
-    if base.rough:
-        unknown[:, slide], slip[..., across], slip[..., slide] = footing + 2, surface.shape, -1
+    unknown[:, slide] = footing + 2 if _can_be_pushed(base) else -1
+
+    # The soil's velocity less the footing's, and then its parts across the contact and along it.
+    right, lower = np.zeros((2, edges, points, FREEDOMS))
+    right[..., across], right[..., slide] = surface.shape, -1
+    lower[..., down], lower[..., settle] = surface.shape, -1
+    right[..., rotate] = (at[..., 1] - base.depth) / base.width
+    lower[..., rotate] = (base.x - at[..., 0]) / base.width
+    n_x, n_depth = normal.T[..., None, None]
+    opening = n_x * right + n_depth * lower
+    slip = (n_depth * right - n_x * lower) * base.grips(normal)[:, None, None]
     forces = np.stack([-opening, -opening, slip], axis=2)
+    adhesion = np.ones(edges)
     if base.lift_off:
-        unknown[:, gaps] = footing + 2 + base.rough + np.arange(length.size).reshape(length.shape)
+        unknown[:, gaps] = unknown.max() + 1 + np.arange(length.size).reshape(length.shape)
         forces = np.concatenate([forces, np.zeros_like(forces)], axis=1)
         forces[:, :points, :2, gaps] = np.eye(points)[:, None]
         forces[:, points:, 0, gaps] = -np.eye(points)
-        length, cell = np.tile(length, 2), np.hstack([cell, np.full_like(cell, NO_SOIL)])
-    centre = np.column_stack([x.mean(axis=1), np.zeros(edges)])
-    return Elements(unknown, forces * length[..., None, None], cell, np.zeros_like(length), centre)
+        adhesion = _in_effective_width(base, at[..., 0].mean(axis=1), length.sum(axis=1), normal)
+        length, depth = np.tile(length, 2), np.tile(depth, 2)
+        cell = np.hstack([cell, np.full_like(cell, NO_SOIL)])
+    forces = forces * length[..., None, None]
+    return Elements(unknown, forces, cell, depth, at.mean(axis=1), adhesion[:, None])
+
+
+def _in_effective_width(base: Base, x: Array, length: Array, normal: Array) -> Array:
+    """The share of each edge that lies in Meyerhof's width, B - 2e, which is centred on the load.
+
+    Only there is the footing sure to touch the soil. Elsewhere it holds by friction alone, so that
+    a part that has lifted carries no shear.
+    """
+    beyond = np.abs(x - base.x - base.eccentricity) - (base.width / 2 - abs(base.eccentricity))
+    if not base.eccentricity:
+        beyond = -length
+    return np.clip((0.5 - beyond / length) * normal[:, 1], LEAST_ADHESION, 1)

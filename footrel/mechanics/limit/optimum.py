@@ -1,4 +1,4 @@
-"""One ground under one footing: its conic program, the optimum, and the derivatives of that."""
+"""One ground under its footings: the conic program, the optimum, and the derivatives of that."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,20 +18,33 @@ ATTEMPTS = ((30.0, 1e-6), (1000.0, 2e-5), (300.0, 3e-4))
 
 
 class Conditions(NamedTuple):
-    """One realisation. The soil is by cell and never negative; the pore pressure is by point."""
+    """One realisation. The soil is by cell, and never negative."""
 
     c: Array
     phi: Array  # degrees
     gamma: Array
-    pore_pressure: Array
+    water_table: float  # its depth in m, infinite in dry ground; it is as high beside a slope
+    water_weight: float
     surcharge: float
     kh: float  # acts to the right, on the soil and the surcharge
-    shear_ratio: float  # the footing's horizontal load over its vertical
+    shares: Array  # each footing's vertical load, over the first one's
+    inertia: float  # pushes each footing to the right, per unit of its vertical load
+
+    def pore_pressure(self, depth: Array) -> Array:
+        return self.water_weight * np.maximum(depth - self.water_table, 0)
+
+
+class Loads(NamedTuple):
+    """Forces on the unknowns: the `dead` ones, and the `live` ones of 1 kN/m."""
+
+    dead: Array
+    live: Array
+    stress: float  # typical of failure, kPa: the program's unit
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The loads, in kN/m, of the stresses and of the mechanism, if the `status` is SOLVED."""
+    """The live loads, in kN/m, of the stresses and of the mechanism, if the `status` is SOLVED."""
 
     status: int
     iterations: int
@@ -47,43 +60,61 @@ class Optimum:
         return (self.lower + self.upper) / 2
 
 
-def program(problem: Discretisation, given: Conditions) -> tuple[Program, float]:
-    """The conic program, and its unit of stress: a rough collapse pressure in kPa."""
-    width, near = problem.base.width, problem.near_footing
+def on_footings(problem: Discretisation, given: Conditions) -> Loads:
+    """The loads when the footings' are what grows."""
+    footing, near = problem.section.footing, problem.near_footing
     nc, nq, ngamma = static_factors(min(near @ given.phi, 50.0))
-    pressure = (
-        nc * (near @ given.c) + nq * given.surcharge + ngamma * width / 2 * (near @ given.gamma)
+    gamma = near @ given.gamma
+    overburden = given.surcharge + gamma * footing.depth
+    pressure = nc * (near @ given.c) + nq * overburden + ngamma * footing.width / 2 * gamma
+    push = np.array([base.shear_ratio for base in problem.section.bases]) + given.inertia
+    live = (
+        given.shares @ problem.unit_loads[:, 1] + (given.shares * push) @ problem.unit_loads[:, 0]
     )
-    unit = max(float(pressure), 1e-3)
+    return Loads(dead_load(problem, given, given.kh), live, max(float(pressure), 1e-3))
 
+
+def weight(problem: Discretisation, given: Conditions, direction: int) -> Array:
+    """That of the soil and the surcharge, as forces to the right (0) or down (1)."""
+    return problem.weight[direction] @ given.gamma + given.surcharge * problem.surcharge[direction]
+
+
+def dead_load(problem: Discretisation, given: Conditions, kh: float) -> Array:
+    dead = weight(problem, given, 1)
+    if kh:
+        dead += kh * weight(problem, given, 0)
+    if problem.section.face:
+        dead += problem.on_face(given.pore_pressure(problem.ground.surface.at_traction[..., 1]))
+    return dead
+
+
+def program(problem: Discretisation, given: Conditions, loads: Loads) -> Program:
     phi, soil = np.radians(given.phi), problem.cell != NO_SOIL
     friction = np.where(soil, np.sin(phi)[problem.cell], 1.0)
-    cohesion = soil * ((given.c * np.cos(phi))[problem.cell] - given.pore_pressure * friction)
-    dead = _dead_load(problem, given, 1)
-    if given.kh:
-        dead += given.kh * _dead_load(problem, given, 0)
-    live = problem.live[1] + given.shear_ratio * problem.live[0]
-    return Program(
-        problem.a, problem.tree, dead / (unit * width), live, cohesion / unit, friction
-    ), unit
+    cohesion = problem.cohesion_share * (given.c * np.cos(phi))[problem.cell]
+    cohesion = soil * (cohesion - given.pore_pressure(problem.depth) * friction)
+    dead = loads.dead / (loads.stress * problem.section.footing.width)
+    return Program(problem.a, problem.tree, dead, loads.live, cohesion / loads.stress, friction)
 
 
-def optimise(problem: Discretisation, given: Conditions, tolerance: float = TOLERANCE) -> Optimum:
-    conic, unit = program(problem, given)
+def optimise(
+    problem: Discretisation, given: Conditions, loads: Loads, tolerance: float = TOLERANCE
+) -> Optimum:
+    conic, unit = program(problem, given, loads), loads.stress
     for first_gap, give in ATTEMPTS:
         heed()
         status, iterations, upper, x = maximise(conic, tolerance, first_gap, give)
         if status != UNSOLVED:
             break
-    width = problem.base.width
-    loads = float(x.load[0]) * unit * width, upper * unit * width
+    width = problem.section.footing.width
+    found = float(x.load[0]) * unit * width, upper * unit * width
     return Optimum(
-        status, iterations, *loads, x.stress * unit, x.slack * unit, x.velocity, x.flow * width
+        status, iterations, *found, x.stress * unit, x.slack * unit, x.velocity, x.flow * width
     )
 
 
 def derivatives(problem: Discretisation, given: Conditions, best: Optimum) -> dict[str, Array]:
-    """Of the load, by each cell's soil and pore pressure, by `kh` and by `shear_ratio`.
+    """Of the live load, by each cell's soil and pore pressure, by `kh` and by `inertia`.
 
     They cost nothing, since a constraint's dual unknown is the optimum's derivative by it.
     """
@@ -93,17 +124,17 @@ def derivatives(problem: Discretisation, given: Conditions, best: Optimum) -> di
         return np.bincount(problem.cell[soil], at_points[soil], len(given.c)).astype(float)
 
     flow, phi = best.flow[0], np.radians(given.phi)
-    effective = best.stress[0] - given.pore_pressure
-    by_phi = np.cos(phi) * by_cell(flow * effective) - given.c * np.sin(phi) * by_cell(flow)
+    by_cohesion = by_cell(flow * problem.cohesion_share)
+    effective = best.stress[0] - given.pore_pressure(problem.depth)
+    by_phi = np.cos(phi) * by_cell(flow * effective) - given.c * np.sin(phi) * by_cohesion
+    by_water = -np.sin(phi) * by_cell(flow)
+    if problem.section.face:
+        np.subtract.at(by_water, problem.ground.surface.cell, problem.work_on_face(velocity))
     return {
-        "c": np.cos(phi) * by_cell(flow),
+        "c": np.cos(phi) * by_cohesion,
         "phi": by_phi * np.pi / 180,
         "gamma": -(velocity @ problem.weight[1] + given.kh * (velocity @ problem.weight[0])),
-        "pore_pressure": -np.sin(phi) * by_cell(flow),
-        "kh": -velocity @ _dead_load(problem, given, 0),
-        "shear_ratio": -best.load * (velocity @ problem.live[0]),
+        "pore_pressure": by_water,
+        "kh": -velocity @ weight(problem, given, 0),
+        "inertia": -best.load * (given.shares @ problem.unit_loads[:, 0] @ velocity),
     }
-
-
-def _dead_load(problem: Discretisation, given: Conditions, direction: int) -> Array:
-    return problem.weight[direction] @ given.gamma + given.surcharge * problem.surcharge[direction]

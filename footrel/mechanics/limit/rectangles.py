@@ -7,15 +7,17 @@ import numpy as np
 
 from footrel.checks import Array
 from footrel.mechanics.conti import failure_zone
-from footrel.mechanics.elastoplastic.assembly import D_ETA, D_XI, NODES, POINTS
 from footrel.mechanics.limit.discretisation import Elements, MeshedGround, Surface, stress_forces
 from footrel.mechanics.mesh import Mesh
+from footrel.mechanics.section import FIXED, Section
+from footrel.mechanics.serendipity import D_ETA, D_XI, SHAPES
 
 GAUSS = np.array([-1, 1]) / math.sqrt(3)
 # Element sizes and reaches in footing widths, set by the error on rough fields of clay.
 FIRST_SIZE, SIZE_ACROSS, SIZE_DOWN = 0.01, 0.29, 0.165
 REACH_ACROSS, REACH_DOWN, GROWTH_BEYOND = 2.0, 1.4, 1.5
 DEEPEST_LAYER = 4.0  # that a mechanism is expected to seek
+INTO_THE_SOIL = 1e-9  # m; a base that rests on a layer's top is in contact with that layer
 
 
 @dataclass(frozen=True)
@@ -49,55 +51,59 @@ class Parabolic:
 class MechanismGrading:
     """Fine as far as a mechanism may reach, given the greatest `phi` and the `layers`' depths."""
 
-    width: float
+    section: Section
     phi: float
     layers: tuple[float, ...]
 
     def spacings(self, scale: float) -> tuple[Parabolic, Parabolic, Parabolic]:
-        x, depth = failure_zone(self.width, self.phi)
-        crust = max((d for d in self.layers if d < DEEPEST_LAYER * self.width), default=0.0)
-        # Under a crust, the load spreads and acts as a wider footing.
-        across = max(REACH_ACROSS * (self.width + 1.5 * crust), x[-1] - self.width)
-        down = max(REACH_DOWN * (self.width + 1.5 * crust), depth.max())
+        bases = self.section.bases
+        width, buried = max(base.width for base in bases), max(base.depth for base in bases)
+        x, depth = failure_zone(width + buried, self.phi)
+        below = [d - buried for d in self.layers if buried < d < buried + DEEPEST_LAYER * width]
+        # Under a crust, the load spreads and acts as a wider footing. So does a buried one.
+        spread = width + buried + 1.5 * max(below, default=0.0)
+        across = max(REACH_ACROSS * spread, x[-1] - width)
+        down = max(REACH_DOWN * spread, depth.max())
         sideways = Parabolic(SIZE_ACROSS, scale, across)
         return sideways, sideways, Parabolic(SIZE_DOWN, scale, down)
 
 
 def rectangles(mesh: Mesh) -> MeshedGround:
-    """The sides and the base are fixed. Soil is read at the points, then along the surface."""
-    dx, dy = np.diff(mesh.x), np.diff(mesh.depth)
-    free = np.ones((2 * len(dx) + 1, 2 * len(dy) + 1, 2), dtype=bool)
-    free[1::2, 1::2] = free[:, -1] = free[[0, -1]] = False
-    lattice = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
-    column, row = np.indices((len(dx), len(dy))).reshape(2, -1)
-    nodes = 2 * column[:, None] + 1 + NODES[:, 0], 2 * row[:, None] + 1 + NODES[:, 1]
-    unknown = lattice[nodes].transpose(0, 2, 1)
-    a, b = dx[column, None, None] / 2, dy[row, None, None] / 2
+    """Soil is read at the points of the whole grid, then along the surface."""
+    edges, nodes, cut = mesh.boundary, mesh.nodes[mesh.solid], mesh.cut[mesh.solid]
+    free = np.zeros(mesh.positions.shape, dtype=bool)
+    free[nodes] = True
+    free[edges.nodes[edges.tag == FIXED]] = False
+    numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
+    unknown = numbers[nodes].transpose(0, 2, 1)
+
+    at = mesh.positions[nodes] - mesh.positions[nodes[:, :1]]
+    (x_xi, y_xi), (x_eta, y_eta) = (np.moveaxis(d @ at, 2, 0)[..., None] for d in (D_XI, D_ETA))
+    d_x, d_depth = D_XI * y_eta - D_ETA * y_xi, D_ETA * x_xi - D_XI * x_eta  # times the area
+    weight = SHAPES * (x_xi * y_eta - x_eta * y_xi)
+    for table in (d_x, d_depth, weight):  # the three top nodes of a triangle are one
+        table[cut, :, 0] += table[cut, :, 1:3].sum(axis=2)
+        table[cut, :, 1:3] = 0
+    unknown[cut, :, 1:3] = -1
     cells = np.array(mesh.cells())
-    x, depth = cells[:2].reshape(2, -1, 4)
-    elements = Elements(
-        unknown=unknown.reshape(-1, 16),
-        forces=stress_forces(D_XI * b, D_ETA * a),
-        cell=np.arange(x.size).reshape(-1, 4),
-        depth=depth,
-        centre=np.column_stack([x.mean(axis=1), depth.mean(axis=1)]),
-    )
-    top = row == 0
+    cell = np.arange(cells.shape[1]).reshape(-1, 4)[mesh.solid]
+    centre = cells[:2, cell].mean(axis=2).T
+    forces = stress_forces(d_x, d_depth)
+    elements = Elements(unknown.reshape(-1, 16), forces, cell, cells[1, cell], centre)
+
+    moving = edges.tag != FIXED
+    start, middle, end = mesh.positions[edges.nodes[moving].T][:, :, None]
+    points, normal = middle + GAUSS[:, None] * (end - start) / 2, edges.normal[moving]
     surface = Surface(
-        unknown=unknown[top, :, :3],
+        unknown=numbers[edges.nodes[moving]].transpose(0, 2, 1),
         shape=np.column_stack([GAUSS * (GAUSS - 1) / 2, 1 - GAUSS**2, GAUSS * (GAUSS + 1) / 2]),
-        length=np.outer(dx, [0.5, 0.5]),
-        x_velocity=x[top, :2],
-        x_traction=x[top, :2],
-        cell=x.size + np.arange(2 * len(dx)).reshape(-1, 2),
+        length=np.outer(edges.length[moving], [0.5, 0.5]),
+        at_velocity=points,
+        at_traction=points,
+        normal=normal,
+        tag=edges.tag[moving],
+        cell=cells.shape[1] + np.arange(2 * len(points)).reshape(-1, 2),
     )
-    on_top = cells[:, mesh.point_image[0]] * [[1], [0], [1], [0]]
-    return MeshedGround(elements, surface, _shapes() * a * b, np.hstack([cells, on_top]))
-
-
-def _shapes() -> Array:
-    """The serendipity shape functions, by point and node."""
-    (a, b), (xi, eta) = NODES.T, POINTS.T[:, :, None]
-    corner = (1 + a * xi) * (1 + b * eta) * (a * xi + b * eta - 1) / 4
-    sides = [(1 - xi**2) * (1 + b * eta) / 2, (1 + a * xi) * (1 - eta**2) / 2]
-    return np.select([a == 0, b == 0], sides, corner)
+    sizes = np.broadcast_to(np.abs(end - start) / 2, points.shape)
+    along = np.dstack([points + INTO_THE_SOIL * normal[:, None], sizes]).reshape(-1, 4).T
+    return MeshedGround(mesh.section, elements, surface, weight, np.hstack([cells, along]))

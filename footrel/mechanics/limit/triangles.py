@@ -9,41 +9,45 @@ from numpy.typing import NDArray
 from footrel.checks import Array
 from footrel.mechanics.limit.discretisation import Elements, MeshedGround, Surface, stress_forces
 from footrel.mechanics.limit.triangulation import NEXT, Triangulation
+from footrel.mechanics.section import FIXED, Section
 from footrel.mechanics.skyline import Index
 
 CORNERS = np.arange(3)
+INSIDE = -99  # the tag of an edge that is not on the outline
 # Weighted by a corner's linear shape function, a linear quantity averages to this blend.
 BLEND = (1 + np.eye(3)) / 4
 
 
-def lower_bound_elements(mesh: Triangulation) -> MeshedGround:
+def lower_bound_elements(section: Section, mesh: Triangulation) -> MeshedGround:
     """Linear stress that may jump between triangles, in equilibrium everywhere.
 
     A triangle's equations balance its weight, then the traction at each side's start and end.
     """
     ends, sides = mesh.edges
+    tags = _tags(section, mesh)
     count, forward = len(sides), mesh.triangles < mesh.triangles[:, NEXT]
     on_sides = [count + 2 * sides + ~forward, count + 2 * sides + forward]
-    fixed = np.concatenate([np.zeros(count, bool), _supported(mesh).repeat(2)])
+    fixed = np.concatenate([np.zeros(count, bool), (tags == FIXED).repeat(2)])
     unknown = _numbered(np.column_stack([np.arange(count), *on_sides]), fixed)
     slopes, weight = np.zeros((count, 3, 8, 2)), np.zeros((count, 3, 8))
     slopes[:, :, 0] = mesh.normals[:, NEXT] / 2
     slopes[:, CORNERS, 1 + CORNERS] = slopes[:, NEXT, 4 + CORNERS] = mesh.normals / 2
     weight[:, :, 0] = mesh.areas[:, None] / 3
     along_side = np.column_stack([1 + CORNERS, 4 + CORNERS, np.full(3, 7)])  # the last is unused
-    surface = _surface(mesh, unknown, along_side, np.array([1, 2]) / 3, np.array([0, 1]))
-    return _ground(mesh, unknown, slopes, weight, mesh.corners[..., 1], surface)
+    surface = _surface(mesh, tags, unknown, along_side, np.array([1, 2]) / 3, np.array([0, 1]))
+    return _ground(section, mesh, unknown, slopes, weight, mesh.corners[..., 1], surface)
 
 
-def upper_bound_elements(mesh: Triangulation) -> MeshedGround:
+def upper_bound_elements(section: Section, mesh: Triangulation) -> MeshedGround:
     """Quadratic velocity. Its strain rate is linear, so a flow rule at the corners holds between.
 
     The unknowns are Bernstein coefficients, at the corners and then the sides. They likewise bound
     the slip all along the footing's base.
     """
     ends, sides = mesh.edges
-    fixed = np.concatenate([np.zeros(len(mesh.nodes), bool), _supported(mesh)])
-    fixed[ends[_supported(mesh)]] = True
+    tags = _tags(section, mesh)
+    fixed = np.concatenate([np.zeros(len(mesh.nodes), bool), tags == FIXED])
+    fixed[ends[tags == FIXED]] = True
     unknown = _numbered(np.column_stack([mesh.triangles, len(mesh.nodes) + sides]), fixed)
     rise = -mesh.normals[:, NEXT] / 3  # 2 grad L x area / 3, for each corner's area coordinate L
     slopes, weight = np.zeros((len(sides), 3, 8, 2)), np.zeros((len(sides), 3, 8))
@@ -51,14 +55,15 @@ def upper_bound_elements(mesh: Triangulation) -> MeshedGround:
     slopes[:, CORNERS, 3 + CORNERS] = rise[:, NEXT]
     weight[:, :, :6] = mesh.areas[:, None, None] / 18
     along_side = np.column_stack([CORNERS, 3 + CORNERS, NEXT])
-    surface = _surface(mesh, unknown, along_side, CORNERS / 2, (1 + CORNERS) / 4)
-    return _ground(mesh, unknown, slopes, weight, mesh.corners[..., 1] @ BLEND, surface)
+    surface = _surface(mesh, tags, unknown, along_side, CORNERS / 2, (1 + CORNERS) / 4)
+    return _ground(section, mesh, unknown, slopes, weight, mesh.corners[..., 1] @ BLEND, surface)
 
 
-def _supported(mesh: Triangulation) -> NDArray[np.bool_]:
-    """Which edges lie on the sides or the base of the domain."""
+def _tags(section: Section, mesh: Triangulation) -> Index:
     ends, sides = mesh.edges
-    return (np.bincount(sides.ravel()) == 1) & (mesh.nodes[ends, 1].max(axis=1) > 0)
+    outer, tags = np.bincount(sides.ravel()) == 1, np.full(len(ends), INSIDE)
+    tags[outer] = section.tags(mesh.nodes[ends[outer]].mean(axis=1))
+    return tags
 
 
 def _numbered(places: Index, fixed: NDArray[np.bool_]) -> Index:
@@ -71,27 +76,41 @@ def _numbered(places: Index, fixed: NDArray[np.bool_]) -> Index:
 
 
 def _surface(
-    mesh: Triangulation, unknown: Index, along_side: Index, velocity_at: Array, traction_at: Array
+    mesh: Triangulation,
+    tags: Index,
+    unknown: Index,
+    along_side: Index,
+    velocity_at: Array,
+    traction_at: Array,
 ) -> Surface:
-    x, depth = mesh.corners.transpose(2, 0, 1)
-    triangle, side = np.nonzero((depth == 0) & (depth[:, NEXT] == 0))
-    start, length = x[triangle, side, None], (x[:, NEXT] - x)[triangle, side, None]
-    points = len(velocity_at)
+    tags = tags[mesh.edges[1]]
+    triangle, side = np.nonzero((tags != INSIDE) & (tags != FIXED))
+    start = mesh.corners[triangle, side, None]
+    along = mesh.corners[:, NEXT][triangle, side, None] - start
+    points, length = len(velocity_at), np.linalg.norm(along, axis=2)
     return Surface(
         unknown=np.take_along_axis(unknown[triangle], along_side[side, None], axis=2),
         shape=np.eye(points, 3),
-        length=np.tile(np.abs(length) / points, points),
-        x_velocity=start + length * velocity_at,
-        x_traction=start + length * traction_at,
+        length=np.tile(length / points, points),
+        at_velocity=start + along * velocity_at[:, None],
+        at_traction=start + along * traction_at[:, None],
+        normal=-mesh.normals[triangle, side] / length,
+        tag=tags[triangle, side],
         cell=np.tile(triangle[:, None], points),
     )
 
 
 def _ground(
-    mesh: Triangulation, unknown: Index, slopes: Array, weight: Array, depth: Array, top: Surface
+    section: Section,
+    mesh: Triangulation,
+    unknown: Index,
+    slopes: Array,
+    weight: Array,
+    depth: Array,
+    top: Surface,
 ) -> MeshedGround:
     centre, cell = mesh.corners.mean(axis=1), np.arange(len(unknown)).repeat(3).reshape(-1, 3)
     forces = stress_forces(slopes[..., 0], slopes[..., 1])
     elements = Elements(unknown.reshape(-1, 16), forces, cell, depth, centre)
     size = np.ptp(mesh.corners, axis=1) / 2  # of a box about the centre that stays in the domain
-    return MeshedGround(elements, top, weight, np.hstack([centre, size]).T)
+    return MeshedGround(section, elements, top, weight, np.hstack([centre, size]).T)

@@ -1,6 +1,5 @@
 """A mesh of triangles that can be refined where it is needed."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +10,6 @@ from footrel.checks import Array
 from footrel.mechanics.skyline import Index
 
 SLIVER = 1e-7  # m; a line that passes this near a node is taken to pass through it
-# The first mesh, set by how fast the bounds close on Martin's sands.
-RAYS, INNER_RINGS, OUTER_GROWTH = 2, 6, 1.6  # rays to each 45 degrees; rings that halve; the rest
 NEXT = [1, 2, 0]  # side k runs from corner k to corner NEXT[k]
 
 
@@ -59,16 +56,43 @@ class Triangulation:
             halve[sides[late, 0]] = True
         return self._split(halve, self.nodes[ends[halve]].mean(axis=1))
 
-    def cut(self, axis: int, at: float) -> "Triangulation":
-        """The mesh with edges all along the line where x (`axis` 0) or depth (1) is `at`."""
+    def cut(self, normal: tuple[float, float], at: float) -> "Triangulation":
+        """The mesh with edges all along the line where normal . (x, depth) is `at`."""
         ends, _ = self.edges
         start, end = self.nodes[ends[:, 0]], self.nodes[ends[:, 1]]
-        before, after = start[:, axis] - at, end[:, axis] - at
+        before, after = start @ normal - at, end @ normal - at
         crossing = (before * after < 0) & (np.minimum(abs(before), abs(after)) > SLIVER)
         share = before[crossing] / (before - after)[crossing]
         points = start[crossing] + share[:, None] * (end - start)[crossing]
-        points[:, axis] = at
+        points -= np.outer(points @ normal - at, normal)  # what rounding left
         return self._split(crossing, points)
+
+    def fanned(self, hubs: Index) -> "Triangulation":
+        """The mesh with twice as many edges that radiate from each of the nodes `hubs`."""
+        ends, sides = self.edges
+        opposite = np.isin(np.arange(len(ends)), sides[:, NEXT][np.isin(self.triangles, hubs)])
+        return self._split(opposite, self.nodes[ends[opposite]].mean(axis=1))
+
+    @classmethod
+    def joined(cls, corners: Array) -> "Triangulation":
+        """Loose triangles, (n, 3, 2), as one mesh. A side is split where another's corner is."""
+        while True:
+            flat = corners.reshape(-1, 2)
+            rounded = np.round(flat, 9) + 0.0
+            _, first, numbers = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+            mesh = cls(flat[first] + 0.0, numbers.reshape(-1, 3))
+            ends, sides = mesh.edges
+            lone = np.flatnonzero(np.bincount(sides.ravel()) == 1)
+            start, end = mesh.nodes[ends[lone].T][:, :, None]
+            nodes = mesh.nodes[np.unique(ends[lone])]
+            along = (end - start) / np.linalg.norm(end - start, axis=2, keepdims=True)
+            past, short = (np.sum(each * along, axis=2) for each in (nodes - start, end - nodes))
+            aside = np.linalg.norm(nodes - start - past[..., None] * along, axis=2)
+            hanging = (np.minimum(past, short) > 1e-9) & (aside < 1e-9)
+            if not hanging.any():
+                return mesh
+            split = np.isin(np.arange(len(ends)), lone[hanging.any(axis=1)])
+            corners = mesh._split(split, nodes[hanging[hanging.any(axis=1)].argmax(axis=1)]).corners
 
     def _split(self, edges: NDArray[np.bool_], points: Array) -> "Triangulation":
         """With one of `points` as a new node on each of `edges`."""
@@ -82,43 +106,3 @@ class Triangulation:
             triangles = np.vstack([triangles[~cut], np.c_[c, a, new], np.c_[b, c, new]])
             middle = np.vstack([middle[~cut], np.c_[on_ca, none, none], np.c_[on_bc, none, none]])
         return Triangulation(np.vstack([self.nodes, points]), triangles)
-
-
-def fans(footing_width: float, width: float, depth: float) -> Triangulation:
-    """Rays and square rings about each edge of the footing, where stress and flow fan out.
-
-    Each cell is cut along both diagonals, the pattern that best lets clay flow.
-    """
-    edge = footing_width / 2
-    far = np.array([width / 2 - edge, depth])
-    near = np.minimum(far / 2, edge)
-    slope = np.tan(np.linspace(0, np.pi / 4, RAYS + 1))
-    slope[-1] = 1
-    across = np.concatenate([np.ones(RAYS), slope[:0:-1], -slope, -np.ones(RAYS)])
-    down = np.concatenate([slope, np.ones(2 * RAYS - 1), slope[::-1]])
-
-    def ring(left: float, right: float, bottom: float) -> Array:
-        """From the surface beside the footing, round to the surface beneath it."""
-        return np.column_stack([edge + across * np.where(across > 0, right, left), down * bottom])
-
-    inner = np.array(
-        [ring(size * edge, *size * near) for size in 2.0 ** np.arange(-INNER_RINGS, 1)]
-    )
-    steps = math.ceil(math.log((far / near).max()) / math.log(OUTER_GROWTH))
-    outer = np.array([ring(edge, *size) for size in np.geomspace(near, far, steps + 1)])
-    hub = np.broadcast_to([edge, 0.0], inner[0, 1:].shape)
-    pieces = [np.stack([inner[0, :-1], inner[0, 1:], hub], axis=1)]
-    for rings in (inner, outer[:, : 3 * RAYS + 1]):  # outer rings end on the centre line
-        cells = [rings[:-1, :-1], rings[1:, :-1], rings[1:, 1:], rings[:-1, 1:]]
-        centre = _crossing(*cells)
-        pieces += [np.stack([cells[k - 1], cells[k], centre], axis=2) for k in range(4)]
-    right = np.concatenate([piece.reshape(-1, 3, 2) for piece in pieces])
-    corners = np.concatenate([right, right[:, [1, 0, 2]] * [-1, 1]]) + 0.0
-    nodes, triangles = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-    return Triangulation(nodes, triangles.reshape(-1, 3))
-
-
-def _crossing(a: Array, b: Array, c: Array, d: Array) -> Array:
-    """Where the line from a to c meets that from b to d."""
-    share = np.linalg.solve(np.stack([c - a, b - d], axis=-1), (b - a)[..., None])[..., 0, :]
-    return a + share[..., :1] * (c - a)

@@ -5,22 +5,23 @@ import pytest
 from clarabel_peer import equilibrium_matrix, solved
 from scipy.linalg import block_diag
 
+from footrel.mechanics.grading import Grading, graded_mesh
 from footrel.mechanics.limit import cholesky
-from footrel.mechanics.limit.discretisation import Base, Discretisation
+from footrel.mechanics.limit.discretisation import Discretisation
+from footrel.mechanics.limit.fans import fans
 from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
-from footrel.mechanics.limit.optimum import Conditions, optimise, program
+from footrel.mechanics.limit.optimum import Conditions, on_footings, optimise, program
 from footrel.mechanics.limit.rectangles import rectangles
 from footrel.mechanics.limit.triangles import lower_bound_elements, upper_bound_elements
-from footrel.mechanics.limit.triangulation import fans
-from footrel.mechanics.mesh import Grading, graded_mesh
+from footrel.mechanics.section import FIXED, Base, Section
 
-BASE = Base(width=2, eccentricity=0.4, rigid=True, rough=True, lift_off=True)
-RECTANGLES = rectangles(graded_mesh(2, 12, 4, Grading(0.1, 0.1, 0.8, 0.8, 0.8)))
-TRIANGLES = fans(2, 12, 4)
+SECTION = Section(12, 4, (Base(width=2, eccentricity=0.4, lift_off=True),), walls=FIXED)
+RECTANGLES = rectangles(graded_mesh(SECTION, Grading(0.1, 0.1, 0.8, 0.8, 0.8)))
+TRIANGLES = fans(SECTION)
 GROUNDS = {
     "rectangles": RECTANGLES,
-    "lower": lower_bound_elements(TRIANGLES),
-    "upper": upper_bound_elements(TRIANGLES),
+    "lower": lower_bound_elements(SECTION, TRIANGLES),
+    "upper": upper_bound_elements(SECTION, TRIANGLES),
 }
 
 
@@ -28,12 +29,11 @@ def sand_on_clay(problem, kh=0.1):
     depth = problem.ground.cells[1]
     scatter = np.exp(0.3 * np.random.default_rng(0).standard_normal(len(depth)))
     c, phi = np.where(depth > 0.7, 30 * scatter, 0), np.where(depth > 0.7, 0, 33 * scatter**0.2)
-    water = 9.81 * np.maximum(problem.depth - 0.3, 0)
-    return Conditions(c, phi, np.full(len(depth), 18.0), water, 5.0, kh, 0.15)
+    return Conditions(c, phi, np.full(len(depth), 18.0), 0.3, 9.81, 5.0, kh, np.ones(1), 0.15)
 
 
 def test_the_factor_solves_as_a_dense_one_does():
-    problem, rng = Discretisation(RECTANGLES, BASE), np.random.default_rng(0)
+    problem, rng = Discretisation(RECTANGLES), np.random.default_rng(0)
     roots = rng.standard_normal((len(problem.cell), 3, 3))
     moduli = roots @ roots.transpose(0, 2, 1) + np.eye(3)
     a, tree = equilibrium_matrix(problem.a).toarray(), problem.tree
@@ -48,23 +48,24 @@ def test_the_factor_solves_as_a_dense_one_does():
 
 @pytest.mark.parametrize("name", GROUNDS)
 def test_the_optimum_is_clarabels(name):
-    problem = Discretisation(GROUNDS[name], BASE)
+    problem = Discretisation(GROUNDS[name])
     given = sand_on_clay(problem)
-    best, (conic, unit) = optimise(problem, given), program(problem, given)
-    peer = solved(conic, 1e-7)
+    loads = on_footings(problem, given)
+    best, peer = optimise(problem, given, loads), solved(program(problem, given, loads), 1e-7)
     assert best.status == SOLVED and "Solved" in str(peer.status)
-    assert best.load == pytest.approx(peer.x[-1] * unit * BASE.width, rel=3e-4)
+    assert best.load == pytest.approx(peer.x[-1] * loads.stress * SECTION.footing.width, rel=3e-4)
 
 
 def test_ground_that_cannot_stand_is_infeasible_and_clarabel_finds_no_load_either():
-    problem = Discretisation(RECTANGLES, BASE)
+    problem = Discretisation(RECTANGLES)
     given = sand_on_clay(problem, kh=0.9)
-    assert optimise(problem, given).status == INFEASIBLE
-    assert "Solved" not in str(solved(program(problem, given)[0], 1e-6).status)
+    loads = on_footings(problem, given)
+    assert optimise(problem, given, loads).status == INFEASIBLE
+    assert "Solved" not in str(solved(program(problem, given, loads), 1e-6).status)
 
 
 def test_refined_and_cut_meshes_stay_whole():
-    mesh = TRIANGLES.cut(1, 0.73).cut(0, -2.2)
+    mesh = TRIANGLES.cut((0, 1), 0.73).cut((1, 0), -2.2)
     mesh = mesh.refined(np.arange(0, len(mesh.triangles), 7))
     ends, sides = mesh.edges
     outer = mesh.nodes[ends[np.bincount(sides.ravel()) == 1]]

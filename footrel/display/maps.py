@@ -1,4 +1,4 @@
-"""Pictures of the ground under a footing."""
+"""Pictures of the ground under a footing: a quantity in colour, and the deformed mesh."""
 
 from typing import Any, Protocol
 
@@ -6,15 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import distance_transform_edt, gaussian_filter, zoom
 
 from footrel.checks import Array
+from footrel.display.outline import draw_section
 from footrel.display.style import GREY, RED, axes
 
 SIZE = (7.0, 3.2)
 
 
-class Section(Protocol):
+class Map(Protocol):
     """`values`, (rows, columns), on the cells between the lines `depth` and `x` (m)."""
 
     @property
@@ -26,37 +27,37 @@ class Section(Protocol):
     @property
     def label(self) -> str: ...
     @property
-    def footing_width(self) -> float: ...
+    def section(self) -> Any: ...
+    @property
+    def water_table(self) -> float: ...
 
 
-def plot_map(section: Section, ax: Axes | None = None) -> Axes:
+def plot_map(shown: Map, ax: Axes | None = None) -> Axes:
     """A quantity over the section."""
     ax = axes(ax, SIZE)
-    _colour(ax, np.dstack(np.meshgrid(section.x, section.depth)), section)
-    edges = np.array([-0.5, 0.5]) * section.footing_width
-    _finish(ax, section, edges, np.zeros(2))
+    _colour(ax, np.dstack(np.meshgrid(shown.x, shown.depth)), shown)
+    draw_section(ax, shown.section, shown.water_table)
     return ax
 
 
 def plot_deformed(
-    section: Section,
+    grid: Map,
     displacement: Array,
     plastic: Any,
-    backdrop: Section | None,
+    backdrop: Map | None,
     magnify: float | None,
     ax: Axes | None,
 ) -> Axes:
     """The deformed mesh with its plastic zone."""
-    ax = axes(ax, SIZE)
+    ax, section = axes(ax, SIZE), grid.section
     if magnify is None:
         largest = float(np.abs(displacement).max())
-        magnify = float(f"{0.2 * section.footing_width / largest:.1g}") if largest else 0
-    x, depth = np.meshgrid(section.x, section.depth)
-    nodes = np.dstack([x, depth]) + magnify * displacement
-    x, depth = nodes[..., 0], nodes[..., 1]
-    # Blurred a little, so that the outline does not follow single cells.
-    zone = gaussian_filter(_framed(1.0 * plastic), 0.8, mode="nearest")
-    at = _centres(nodes).transpose(2, 0, 1)
+        magnify = float(f"{0.2 * section.footing.width / largest:.1g}") if largest else 0
+    nodes = np.dstack(np.meshgrid(grid.x, grid.depth)) + magnify * displacement
+    # Blurred on a finer grid, so that the outline does not follow single cells.
+    cells = _framed(filled(np.where(np.isnan(grid.values), np.nan, plastic)))
+    zone = gaussian_filter(zoom(cells, 3, order=1), 4, mode="nearest")
+    at = [zoom(each, 3, order=1) for each in _centres(nodes).transpose(2, 0, 1)]
     if backdrop is None:
         ax.contourf(*at, zone, [0.5, 2], colors=[RED], alpha=0.55)
         key = Patch(facecolor=RED, alpha=0.55, label="Plastic zone")
@@ -69,18 +70,24 @@ def plot_deformed(
     ax.add_collection(
         LineCollection(lines, colors=GREY, linewidths=0.3 if backdrop is None else 0.12)
     )
-    under = np.abs(section.x) <= section.footing_width / 2 * (1 + 1e-9)
-    _finish(ax, section, x[0, under], depth[0, under])
+    undersides = [
+        nodes[
+            np.abs(grid.depth - base.depth).argmin(),
+            np.abs(grid.x - base.x) < base.width / 2 + 1e-9,
+        ]
+        for base in section.bases
+    ]
+    draw_section(ax, section, grid.water_table, undersides=undersides)
     title = f"Displacements × {magnify:g}" if magnify else None
     ax.legend(handles=[key], title=title, loc="lower right", fontsize=8, title_fontsize=8)
     return ax
 
 
-def _colour(ax: Axes, nodes: Array, section: Section) -> None:
+def _colour(ax: Axes, nodes: Array, shown: Map) -> None:
     """`nodes`, (rows + 1, columns + 1, 2), are the cells' corners."""
-    values, label = as_shown(section)
+    values, label = as_shown(shown)
     # The singular cells at the footing's corners would otherwise take the whole colour scale.
-    area = np.outer(np.diff(section.depth), np.diff(section.x))
+    area = np.outer(np.diff(shown.depth), np.diff(shown.x)) * np.isfinite(shown.values)
     low, high = np.quantile(values, [1e-3, 1 - 1e-3], weights=area, method="inverted_cdf")
     x, depth = _centres(nodes).transpose(2, 0, 1)
     picture = ax.pcolormesh(
@@ -89,12 +96,22 @@ def _colour(ax: Axes, nodes: Array, section: Section) -> None:
     colour_bar(ax, picture, label)
 
 
-def as_shown(section: Section) -> tuple[Array, str]:
+def as_shown(shown: Map) -> tuple[Array, str]:
     """The values and their label. Stiffness reads better in MPa, and angles in Greek."""
-    if section.label == "E (kPa)":
-        return section.values / 1000, "E (MPa)"
+    if shown.label == "E (kPa)":
+        return filled(shown.values) / 1000, "E (MPa)"
     greek = {"phi (°)": "φ (°)", "psi (°)": "ψ (°)"}
-    return section.values, greek.get(section.label, section.label)
+    return filled(shown.values), greek.get(shown.label, shown.label)
+
+
+def filled(values: Array) -> Array:
+    """With the nearest soil's value where there is none, so that colours reach the outline."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    return values[
+        tuple(distance_transform_edt(missing, return_distances=False, return_indices=True))
+    ]
 
 
 def _framed(values: Array) -> Array:
@@ -110,17 +127,3 @@ def _centres(nodes: Array) -> Array:
 def colour_bar(ax: Axes, picture: Any, label: str) -> None:
     """A bar as high as the section."""
     ax.figure.colorbar(picture, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=label)
-
-
-def _finish(ax: Axes, section: Section, x: Array, base: Array) -> None:
-    draw_footing(ax, x, base, section.footing_width, section.x[-1], section.depth[-1])
-
-
-def draw_footing(
-    ax: Axes, x: Array, base: Array, width: float, reach: float, bottom: float
-) -> None:
-    """The footing on its base line, and axes out to `reach` and down to `bottom` (m)."""
-    ax.fill_between(x, base, base - 0.2 * width, color="0.25", lw=0, zorder=3)
-    ax.set(xlabel="x (m)", ylabel="Depth (m)", aspect="equal", xlim=(-reach, reach))
-    ax.set_ylim(bottom, -0.3 * width)
-    ax.grid(False)

@@ -1,0 +1,160 @@
+"""Where a mesh's grid lines go: closest at the footings' corners, where stress is singular."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from footrel.checks import Array
+from footrel.mechanics.mesh import Mesh
+from footrel.mechanics.section import Face, Section
+
+MAX_ELEMENTS = 20_000
+# A slope may fail by itself, far from any footing. So it has at least this many elements each
+# way, and those about it grow slowly.
+ACROSS_SLOPE, GROWTH_FROM_SLOPE = 10, 0.3
+
+
+class TooManyElements(ValueError):
+    """A mesh would pass its size limit."""
+
+
+class Spacing(Protocol):
+    """How elements grow with the distance from a footing's corner."""
+
+    @property
+    def first(self) -> float:
+        """The size at the corner, m."""
+
+    def between(self, start: float, end: float, refinement: float) -> Array:
+        """The grid lines strictly between two distances."""
+
+
+class Graded(Protocol):
+    def spacings(self, scale: float) -> tuple[Spacing, Spacing, Spacing]:
+        """Under a footing, beside it and vertically, for a footing of size `scale` (m)."""
+
+
+@dataclass(frozen=True)
+class Geometric:
+    """Element size = first + growth x distance."""
+
+    first: float
+    growth: float
+
+    def between(self, start: float, end: float, refinement: float) -> Array:
+        sizes = self.first + self.growth * start, self.first + self.growth * end
+        cells = max(1, round(refinement * math.log(sizes[1] / sizes[0]) / self.growth))
+        return (np.geomspace(*sizes, cells + 1)[1:-1] - self.first) / self.growth
+
+
+@dataclass(frozen=True)
+class Grading:
+    """Element size = edge x footing width + growth x distance from the footing's corner."""
+
+    edge_x: float
+    edge_depth: float
+    growth_under: float
+    growth_beside: float
+    growth_down: float
+
+    def spacings(self, scale: float) -> tuple[Geometric, Geometric, Geometric]:
+        return (
+            Geometric(self.edge_x * scale, self.growth_under),
+            Geometric(self.edge_x * scale, self.growth_beside),
+            Geometric(self.edge_depth * scale, self.growth_down),
+        )
+
+
+def graded_mesh(
+    section: Section,
+    grading: Graded,
+    refinement: float = 1,
+    x_edges: Sequence[float] = (),
+    depth_edges: Sequence[float] = (),
+    most: int = MAX_ELEMENTS,
+) -> Mesh:
+    """A mesh with grid lines on the section's corners, and on the given edges of zones or cells."""
+    face, bases = section.face, [section.bases[k] for k in section.left_to_right]
+    if section.is_symmetric:
+        x_edges = [*x_edges, *(-x for x in x_edges)]
+    if face:  # each column across the face is paired with a row
+        crest, toe, height = face
+        across = [(x - crest) / (toe - crest) * height for x in x_edges if crest < x < toe]
+        x_edges, depth_edges = [*x_edges, crest, toe], [*depth_edges, *across, height]
+    # On a thin layer, its thickness sets the scale.
+    spacings = [grading.spacings(min(base.width, section.depth - base.depth)) for base in bases]
+
+    columns = []
+    ends = midway(-section.width / 2, [(b.left, b.right) for b in bases], section.width / 2)
+    for base, (under, beside, _), (before, after) in zip(bases, spacings, ends, strict=True):
+        for corner, end in ((base.left, before), (base.right, after)):
+            columns += [_lines(corner, base.x, under, refinement, x_edges)]
+            columns += [_lines(corner, end, beside, refinement, x_edges)]
+    rows, levels = [], sorted({base.depth for base in bases})
+    for level, ends_of in zip(
+        levels, midway(0, [(d, d) for d in levels], section.depth), strict=True
+    ):
+        here = [each[2] for base, each in zip(bases, spacings, strict=True) if base.depth == level]
+        finest = min(here, key=lambda spacing: spacing.first)
+        rows += [_lines(level, end, finest, refinement, depth_edges) for end in ends_of]
+    x, depth = np.unique(np.concatenate(columns)), np.unique(np.concatenate(rows))
+    if face:
+        x, depth = _along_face(x, depth, face, refinement)
+    if (elements := (len(x) - 1) * (len(depth) - 1)) > most:
+        raise TooManyElements(
+            f"refinement = {refinement:g} gives {elements:,} elements, past the limit of "
+            f"{most:,}; lower it, or use fewer zones or footings."
+        )
+    return Mesh(x, depth, section)
+
+
+def midway(start: float, spans: list[tuple[float, float]], end: float) -> list[tuple[float, float]]:
+    """The stretch that each span has to itself, up to half way to the next."""
+    middles = [(before[1] + after[0]) / 2 for before, after in pairwise(spans)]
+    return list(pairwise([start, *middles, end]))
+
+
+def _lines(
+    corner: float, end: float, spacing: Spacing, refinement: float, stops: Iterable[float]
+) -> Array:
+    """Lines that grow apart from `corner` to `end`, either way, and pass through `stops`."""
+    length, sign = abs(end - corner), math.copysign(1, end - corner)
+    gap = 1e-3 * spacing.first  # a sliver thinner than this would only spoil the conditioning
+    distances, lines = sorted(sign * (stop - corner) for stop in stops), [0.0]
+    for stop in [*(each for each in distances if each < length - gap), length]:
+        if stop - lines[-1] > gap or stop == length:
+            lines += [*spacing.between(lines[-1], stop, refinement), stop]
+    return np.append(corner + sign * np.array(lines[:-1]), end)
+
+
+def _along_face(x: Array, depth: Array, face: Face, refinement: float) -> tuple[Array, Array]:
+    """The grid lines, made fine about a slope and paired so that they cross on its face."""
+    crest, toe, height = face
+    spacing = Geometric(height / ACROSS_SLOPE, GROWTH_FROM_SLOPE)
+
+    def finer(lines: Array, start: float, end: float) -> Array:
+        cells = round(refinement * ACROSS_SLOPE * min((end - start) / height, 1))
+        before = _lines(start, lines[0], spacing, refinement, ())
+        after = _lines(end, lines[-1], spacing, refinement, ())
+        return _subdivided(lines, np.unique([*before, *np.linspace(start, end, 1 + cells), *after]))
+
+    x, depth = finer(x, crest, toe), finer(depth, 0, height)
+    first, last = np.abs(x - crest).argmin(), np.abs(x - toe).argmin()
+    if first == last:  # a vertical cut
+        return x, depth
+    depth = _subdivided(depth, (x[first : last + 1] - crest) / (toe - crest) * height)
+    bottom = np.abs(depth - height).argmin()
+    paired = crest + depth[1:bottom] / height * (toe - crest)
+    return np.concatenate([x[: first + 1], paired, x[last:]]), depth
+
+
+def _subdivided(lines: Array, wanted: Array) -> Array:
+    """`lines`, and more of them wherever they are further apart than the `wanted` ones."""
+    numbers = np.arange(len(wanted))
+    counts = np.interp(lines, wanted, numbers)
+    between = [np.linspace(a, b, max(round(b - a), 1) + 1)[1:-1] for a, b in pairwise(counts)]
+    return np.union1d(lines, np.interp(np.concatenate(between), numbers, wanted))

@@ -1,0 +1,43 @@
+"""How far a slope is from failing by itself: the earthquake that would bring it down.
+
+That is the critical acceleration of Sarma's method. Unlike a safety factor, it is one conic program
+for clay and sand alike, and it passes smoothly through zero as the slope fails.
+"""
+
+import numpy as np
+
+from footrel.checks import Array
+from footrel.mechanics.limit.discretisation import Discretisation
+from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
+from footrel.mechanics.limit.optimum import (
+    Conditions,
+    Loads,
+    dead_load,
+    derivatives,
+    optimise,
+    weight,
+)
+
+LEAST = -1.0  # g; the program's load must be positive, so it counts from here
+
+
+def critical_acceleration(
+    problem: Discretisation, given: Conditions
+) -> tuple[float, dict[str, Array]]:
+    """In g, with its derivatives; NaN if it is not found. Each footing weighs what it replaced."""
+    section = problem.section
+    assert section.face is not None
+    gamma, height = problem.near_footing @ given.gamma, section.face.height
+    stress = given.surcharge + gamma * height
+    if stress == 0:  # with no weight, it stands in any earthquake
+        return np.inf, {}
+    replaced = [base.width * (given.surcharge + gamma * base.depth) for base in section.bases]
+    dead = dead_load(problem, given, LEAST) + replaced @ problem.unit_loads[:, 1]
+    mass = stress * height  # about that of the sliding soil, kN/m
+    live = weight(problem, given, 0) / mass
+    best = optimise(problem, given, Loads(dead, live, stress + problem.near_footing @ given.c))
+    if best.status != SOLVED:
+        return LEAST if best.status == INFEASIBLE else np.nan, {}
+    critical = LEAST + best.load / mass
+    slopes = derivatives(problem, given._replace(kh=critical), best)
+    return critical, {name: each / mass for name, each in slopes.items()}

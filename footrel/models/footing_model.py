@@ -1,0 +1,111 @@
+"""What every model of a footing on soil shares: its inputs, and how u is dealt out among them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from footrel.checks import Array
+from footrel.models.base import Model, checked_rows
+from footrel.models.footing import Domain, Footing
+from footrel.models.layout import checked_domain
+from footrel.uncertainty.distributions import Distribution, number_or_distribution
+from footrel.uncertainty.sampler import SoilSampler
+from footrel.uncertainty.soil import Soil
+
+
+@dataclass(frozen=True, eq=False)
+class FootingModel(Model):
+    """u holds the soil's columns, then one for each of the model's `actions` that is random."""
+
+    footing: Footing
+    soil: Soil
+    domain: Domain | None = None  # None stays None, so a copy with another footing is sized anew
+    sampler: SoilSampler = field(init=False, repr=False)  # the soil, where the model reads it
+
+    @property
+    def footings(self) -> tuple[Footing, ...]:
+        """The footing, then its neighbours."""
+        return self.footing, *getattr(self, "neighbours", ())
+
+    @property
+    def actions(self) -> dict[str, float | Distribution]:
+        """What acts on the ground, such as loads or an earthquake, by name."""
+        return {}
+
+    @property
+    def ground_domain(self) -> Domain:
+        """`domain`, or the default that stands in for it."""
+        return checked_domain(self.footing, self.soil, self.domain, self.footings[1:])
+
+    @property
+    def dim(self) -> int:
+        return self.sampler.dim + len(self._random_actions)
+
+    @property
+    def variance_lost(self) -> dict[str, float]:
+        """The share of each random field's variance that its expansion leaves out."""
+        return dict(self.sampler.variance_lost)
+
+    @property
+    def means(self) -> dict[str, float]:
+        return self.sampler.means | {name: each.mean for name, each in self._random_actions.items()}
+
+    def physical(self, u: Array) -> dict[str, Array]:
+        drawn = dict(zip(self.actions, self._acting(u).T, strict=True))
+        soil = self.sampler.physical(u[:, : self.sampler.dim])
+        return soil | {name: drawn[name] for name in self._random_actions}
+
+    @property
+    def _random_actions(self) -> dict[str, Distribution]:
+        return {name: each for name, each in self.actions.items() if isinstance(each, Distribution)}
+
+    def _acting(self, u: Array | None) -> Array:
+        """The actions for each row of u, (n, actions); their means for None."""
+        table = np.empty((1 if u is None else len(u), len(self.actions)))
+        column = self.sampler.dim
+        for k, action in enumerate(self.actions.values()):
+            if isinstance(action, Distribution):
+                table[:, k] = action.mean if u is None else action.from_normal(u[:, column])
+                column += 1
+            else:
+                table[:, k] = action
+        return table
+
+    def _pullback(
+        self, sampler: SoilSampler, u: Array, by_cell: Mapping[str, Array], by_action: Array
+    ) -> Array:
+        """The gradient by u, from those by each cell's properties and by each action."""
+        parts = [sampler.pullback(u[:, : sampler.dim], by_cell)]
+        for action, by in zip(self.actions.values(), by_action.T, strict=True):
+            if isinstance(action, Distribution):
+                parts.append((by * action.slope(u[:, sampler.dim + len(parts) - 1]))[:, None])
+        return np.hstack(parts)
+
+
+def soil_of(sampler: SoilSampler, u: Array | None) -> dict[str, Array]:
+    """The soil for each row of a model's u, whose first columns it takes; the mean for None."""
+    return sampler.at_mean() if u is None else sampler.properties(u[:, : sampler.dim])
+
+
+def water_of(sampler: SoilSampler, row: Array | None) -> float:
+    """Likewise the depth of the water table, for one row."""
+    return sampler.water_table(None if row is None else row[:, : sampler.dim])
+
+
+def one_row(u: ArrayLike | None, dim: int) -> Array | None:
+    """One realisation as a checked (1, dim) array; None, for the mean soil, stays None."""
+    row = None if u is None else checked_rows(np.atleast_2d(u), dim)
+    if row is not None and len(row) != 1:
+        raise ValueError(f"u holds {len(row)} realisations; give one, such as u[0].")
+    return row
+
+
+def checked_kh(value: object) -> float | Distribution:
+    """A horizontal acceleration in g, as a number or a distribution."""
+    kh = number_or_distribution("kh", value)
+    mean = kh.mean if isinstance(kh, Distribution) else kh
+    if not 0 <= mean <= 1:
+        raise ValueError(f"kh = {mean:g}: give a fraction of g from 0 to 1, not m/s² or percent.")
+    return kh
