@@ -179,3 +179,15 @@ def test_cautions_come_gravest_first_and_their_findings_name_no_argument():
     assert ranks == sorted(ranks, reverse=True) and set(ranks) == {NOTE, DOUBT, UNSAFE}
     assert {each.setting for each in cautions} >= {"bottom", "ground_level", "water_table", "gamma"}
     assert not any("=" in each.finding for each in cautions) and "gamma=" in " ".join(cautions)
+
+
+@pytest.mark.slow
+def test_a_settlement_on_undrained_clay_says_that_it_is_only_the_immediate_part():
+    sounding, footing = cpt(600, 3.0), fr.Footing(2, 100, surcharge=9)
+    ground = interpret(sounding, bottom=4)
+    with quietly():
+        one_layer = fr.characterise(sounding, 0.5, 4, assumed_theta_x=20).clay(terms=20)
+    for soil, warns in ((ground.soil(), True), (one_layer, True), (ground.soil(final=True), False)):
+        with quietly() as said:
+            fr.Settlement(footing, soil, fr.Domain(10, 3, 0.6))
+        assert ("only the immediate part" in " ".join(said)) == warns
