@@ -110,7 +110,16 @@ def _all_parts(value: Any) -> list[Any]:
         return [kind, getattr(value, "__dict__", slots), _parts(value)]
     if kind.__module__ in ("pathlib", "datetime", "decimal") or kind in (range, slice, complex):
         return [repr(value)]
-    return _parts(value)
+    if kind.__module__.partition(".")[0] in {"footrel", *sys.stdlib_module_names}:
+        return _parts(value)
+    # Another package may keep an object's inputs under private names, as GSTools does.
+    state = getattr(value, "__dict__", {})
+    return [*_parts(value), {name: each for name, each in state.items() if _is_plain(each)}]
+
+
+def _is_plain(value: object) -> bool:
+    items = value if isinstance(value, list) else [value]
+    return all(isinstance(each, numbers.Real | str | np.ndarray) for each in items)
 
 
 def _is_code(value: object) -> bool:

@@ -10,6 +10,7 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 from scipy.stats import norm
 
 import footrel as fr
@@ -130,6 +131,16 @@ def test_objects_as_parameters_are_told_apart(tmp_path):
     )
     assert again.table["value"].tolist() == list(map(id, values))
     assert again.results == (None,) * 9 and first.table["a"].nunique(dropna=False) == 9
+
+
+def test_another_packages_objects_are_told_apart(tmp_path):
+    def slope(line):
+        return float(line(1))
+
+    for height in (1, 2):
+        lines = [np.poly1d([height, 0]), interp1d([0, 1], [0, height])]
+        curve = fr.sweep(slope, {"line": lines}, checkpoint=tmp_path / "c")
+        assert curve.table["value"].tolist() == [height, height]
 
 
 def test_another_kind_of_checkpoint_is_left_alone(tmp_path):
