@@ -65,6 +65,11 @@ class Correlation:
 
     `frequency_ratio` is for "cosine_exponential" alone: omega / d in exp(-d lag) cos(omega lag),
     horizontally and vertically. Left out, both are 1.
+
+    >>> import footrel as fr
+    >>> layers = fr.Correlation("exponential", theta_x=20, theta_y=2)
+    >>> round(float(layers(0, 1)), 3)  # between points 1 m apart in depth
+    0.368
     """
 
     kind: str

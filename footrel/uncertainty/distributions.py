@@ -54,7 +54,14 @@ class Distribution(ABC):
 
 @dataclass(frozen=True, init=False)
 class Normal(Distribution):
-    """A normal variable. Give `cov` (a fraction) or `std` (in the units of the mean)."""
+    """A normal variable with this `mean`, in any unit.
+
+    Give its standard deviation as `std`, in the same unit, or as `cov`, a fraction of the mean.
+
+    >>> import footrel as fr
+    >>> fr.Normal(mean=30, cov=0.1).std
+    3.0
+    """
 
     mean: float
     std: float
@@ -77,7 +84,15 @@ class Normal(Distribution):
 
 @dataclass(frozen=True, init=False)
 class LogNormal(Distribution):
-    """A lognormal variable. `mean` and `cov` or `std` are its own, not its logarithm's."""
+    """A lognormal variable with this `mean`, in any unit.
+
+    Give its standard deviation as `std`, in the same unit, or as `cov`, a fraction of the mean.
+    All are the variable's own, not its logarithm's.
+
+    >>> import footrel as fr
+    >>> round(float(fr.LogNormal(mean=60, cov=0.6).cdf(60)), 2)
+    0.61
+    """
 
     mean: float
     std: float
@@ -115,7 +130,12 @@ class TruncatedNormal(Distribution):
     """A normal variable cut off at `lower`, `upper` or both.
 
     The arguments `mean` and `cov` or `std` describe the normal before the cut, kept as `parent`.
-    The attributes `mean` and `std` are the moments after it.
+    The attributes `mean` and `std` are the moments after it. `cov` is a fraction of the mean; the
+    others are in the variable's own unit.
+
+    >>> import footrel as fr
+    >>> round(fr.TruncatedNormal(mean=0, std=1, lower=0).mean, 3)
+    0.798
     """
 
     parent: Normal
@@ -174,7 +194,14 @@ class TruncatedNormal(Distribution):
 
 @dataclass(frozen=True, init=False)
 class Beta(Distribution):
-    """A beta variable between `lower` and `upper`, with the given `mean` and `cov` or `std`."""
+    """A beta variable between `lower` and `upper`, with the given `mean` and `cov` or `std`.
+
+    `cov` is a fraction of the mean; the others are in the variable's own unit.
+
+    >>> import footrel as fr
+    >>> round(float(fr.Beta(mean=30, cov=0.1, lower=0, upper=60).cdf(30)), 2)
+    0.5
+    """
 
     mean: float
     std: float
@@ -232,7 +259,12 @@ class Beta(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Uniform(Distribution):
-    """A variable equally likely anywhere between `lower` and `upper`."""
+    """A variable equally likely anywhere between `lower` and `upper`, in any unit.
+
+    >>> import footrel as fr
+    >>> fr.Uniform(lower=1, upper=3).mean
+    2.0
+    """
 
     lower: float
     upper: float

@@ -30,7 +30,8 @@ MAX_MEASUREMENTS = 2_000
 class RandomField:
     """A property that varies in space: distribution value x trend(depth) x factor.
 
-    `correlation` is that of the underlying normal field (of the logarithm, for a lognormal).
+    `distribution` is that of the property at one point, in its own unit. `correlation` is that of
+    the underlying normal field (of the logarithm, for a lognormal).
 
     The field is a Karhunen-Loeve expansion of `terms` terms (at most 2,000), or of as many as keep
     `variance_share` of the variance (0.95 if both are left out). With `grid=(nx, ny)` it is
@@ -40,6 +41,12 @@ class RandomField:
 
     `trend` lists (depth in m, multiplier) pairs: linear between them, constant beyond. `factor`
     and `measurements` are set by `scaled` and `conditioned`.
+
+    >>> import footrel as fr
+    >>> layers = fr.Correlation("exponential", theta_x=20, theta_y=2)
+    >>> E = fr.RandomField(fr.LogNormal(mean=60e3, cov=0.15), layers, terms=100)
+    >>> round(E.variance_lost(width=15, depth=6), 2)
+    0.09
     """
 
     distribution: Distribution
@@ -265,7 +272,7 @@ class RandomField:
 
 
 def section(width: float, depth: float) -> Box:
-    """The ground under a footing at x = 0."""
+    """A domain of this size, centred on x = 0."""
     half = positive("width", width) / 2
     return Box(-half, half, 0.0, positive("depth", depth))
 

@@ -22,7 +22,12 @@ CrossCorrelation = Mapping[tuple[str, str], float]
 
 @dataclass(frozen=True)
 class FractionOfPhi:
-    """A dilation angle that follows the friction angle: psi = fraction x phi, at every point."""
+    """A dilation angle that follows the friction angle: psi = `fraction` (0 to 1) x phi.
+
+    >>> import footrel as fr
+    >>> fr.Soil(E=40e3, nu=0.3, c=0, phi=33, psi=fr.FractionOfPhi(0.5), gamma=18).psi
+    FractionOfPhi(fraction=0.5)
+    """
 
     fraction: float
 
@@ -35,9 +40,15 @@ class FractionOfPhi:
 class Zone:
     """A layer `depth=(top, bottom)`, or with `x=(left, right)` a rectangle, m; math.inf is allowed.
 
-    The properties given replace the soil's own there, and are independent of them. Zones
-    that name the same `material` share the error of their fields' uncertain factors, property by
-    property, as layers of one clay share the error of the cone factor.
+    It takes any of `E` and `c` (kPa), `nu`, `phi` and `psi` (degrees), `gamma` (kN/m3) and `k0`,
+    and a `cross_correlation` between them, as Soil does. They replace the soil's own there, and are
+    independent of them. Zones that name the same `material` share the error of their fields'
+    uncertain factors, property by property, as layers of one clay share that of the cone factor.
+
+    >>> import footrel as fr
+    >>> crust = fr.Zone(depth=(0, 1), c=80)
+    >>> fr.Soil(E=8e3, nu=0.45, c=25, phi=0, gamma=17, zones=[crust]).edges()
+    ((), (1.0,))
     """
 
     depth: tuple[float, float] = (0.0, math.inf)
@@ -76,8 +87,13 @@ class Soil:
     `correlation_of="values"` between the properties themselves. Where `zones` overlap, a later
     zone's properties replace an earlier one's.
 
-    `water_table` is in m below the footing's base: a number or a distribution, or None for dry
+    `water_table` is in m below the level ground: a number or a distribution, or None for dry
     ground. `gamma` stays the total unit weight. Soil with `phi` = 0 is undrained, and ignores it.
+
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=12e3, nu=0.45, c=fr.LogNormal(mean=50, cov=0.3), phi=0, gamma=18)
+    >>> round(clay.c.std, 1)
+    15.0
     """
 
     E: Property
