@@ -29,6 +29,11 @@ SLIGHT = 0.05  # a change in beta that needs no caution
 TRUNCATION_DOUBT = 0.8  # of its correction: the mesh blurs the short waves, and some are still lost
 
 
+def usual_soils(model: Any) -> int:
+    """How many soils to solve. The mesh's error in settlement differs most from soil to soil."""
+    return 8 if isinstance(model, Settlement) and _dilation_gap(model) <= FAR_BELOW else 4
+
+
 def mesh_correction(
     solve: Solver, limit_state: Threshold, probes: Probes, beta: float
 ) -> tuple[Correction, str]:
@@ -43,9 +48,8 @@ def mesh_correction(
     first, last = middle - coarse, fine - middle
     step, noise = _mean(last), _noise(limit_state, probes)
 
-    trouble, soil = "", model.sampler.at_mean()
-    growth = math.copysign(1, step) * last - abs(first)
-    if plastic and (gap := np.max(soil["phi"] - soil["psi"])) > FAR_BELOW and abs(step) > SLIGHT:
+    trouble, growth = "", math.copysign(1, step) * last - abs(first)
+    if plastic and (gap := _dilation_gap(model)) > FAR_BELOW and abs(step) > SLIGHT:
         trouble = f"the dilation angle is {gap:.0f}° below the friction angle"
     elif np.isfinite(growth).any() and _mean(growth) > max(_doubt(growth), noise, SLIGHT):
         trouble = "each halving of the elements changes the answer more than the last"
@@ -87,6 +91,11 @@ def truncation_correction(
     return Correction(shift, doubt, doubt)
 
 
+def _dilation_gap(model: Any) -> float:
+    soil = model.sampler.at_mean()
+    return round(float(np.max(soil["phi"] - soil["psi"])), 6)
+
+
 def _shift(beta: float, mean: float, variance: float) -> float:
     return (beta + mean) / math.sqrt(1 + variance) - beta
 
@@ -105,6 +114,6 @@ def _variance(values: Array) -> float:
 
 
 def _doubt(values: Array) -> float:
-    """Student's 95% half-width of their mean. One value alone may be wrong by all of itself."""
+    """Student's 95% half-width of their mean. With one random input there is only one soil."""
     n = int(np.isfinite(values).sum())
-    return stdtrit(n - 1, 0.975) * math.sqrt(_variance(values) / n) if n > 1 else abs(_mean(values))
+    return stdtrit(n - 1, 0.975) * math.sqrt(_variance(values) / n) if n > 1 else 0.0

@@ -1,7 +1,6 @@
 """A few soils on the boundary of failure, and how far another model moves that boundary."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,6 @@ from footrel.checks import Array
 from footrel.models.base import Model, Threshold
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.runs.progress import Progress
-from footrel.runs.runner import SLOW_SECONDS
 from footrel.runs.watch import heed
 from footrel.runs.workers import Pool, Work
 
@@ -41,8 +39,7 @@ class Margins(Model):
     def of(cls, limit_state: Threshold, response: Model) -> "Margins":
         """Those of `limit_state`, with `response` in place of its own model."""
         whole = replace(limit_state, response=response)
-        modes: Sequence[Model] = getattr(whole, "failure_modes", tuple)() or [whole]
-        return cls([mode.smooth_margin() for mode in modes])
+        return cls([mode.smooth_margin() for mode in whole.failure_modes() or [whole]])
 
     def values(self, row: Array) -> Array:
         return self.each[int(row[0, -1])].evaluate(row[:, :-1])[:, None]
@@ -57,7 +54,6 @@ class Solver:
     def __init__(self, workers: Any, progress: Progress) -> None:
         self.workers, self.progress = workers, progress
         self.calls = self.unsolved = 0
-        self._began = time.monotonic()
 
     def __call__(self, work: Work, margins: Margins, u: Array, mode: Array) -> Array:
         found: dict[int, Array] = {}
@@ -65,7 +61,7 @@ class Solver:
         def deliver(start: int, results: Array) -> None:
             found.update(enumerate(results, start))
             self.calls += len(results)
-            self.progress.show(self.calls, time.monotonic() - self._began > SLOW_SECONDS)
+            self.progress.show(self.calls)
             heed(calls=len(results))
 
         with Pool(margins, self.workers) as pool:

@@ -1,7 +1,6 @@
 """A probability, corrected for the mesh and for the truncation of its fields."""
 
 import math
-from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,7 @@ from footrel.estimators.design_point.sorm import SormResult
 from footrel.estimators.guards import require_limit_state
 from footrel.estimators.result import TYPICAL, Z_95, Probability, Result, reliability_index
 from footrel.models.base import Model, Threshold
-from footrel.refinement.corrections import mesh_correction, truncation_correction
+from footrel.refinement.corrections import mesh_correction, truncation_correction, usual_soils
 from footrel.refinement.probes import Probes, Solver, measure, onto_boundary
 from footrel.refinement.refined import Correction, RefinedProbability, hazard
 from footrel.refinement.terms import kept_columns, with_all_terms
@@ -32,7 +31,7 @@ def refine(
     limit_state: Model,
     result: Result,
     *,
-    soils: int = 4,
+    soils: int | None = None,
     seed: int | None = None,
     workers: Any = None,
     progress: bool | None = None,
@@ -46,6 +45,7 @@ def refine(
     - `result`: any estimator's probability for that limit state. FORM, SORM and the response
       surface have no samples, so 24 lines are sampled first.
     - `soils`: how many to solve again, from 2 to 32. More narrow the interval, and take longer.
+      The default is 8 for settlement, but 4 on soil that is slow to solve, and 4 for collapse.
     - `seed`: for the dropped terms; by default the result's own.
     - `workers`, `progress`: as for `monte_carlo`.
 
@@ -58,7 +58,7 @@ def refine(
     """
     limit_state, pf = _checked(limit_state, result)
     model: Any = limit_state.response
-    soils = count("soils", soils, 2, TYPICAL)
+    soils = count("soils", usual_soils(model) if soils is None else soils, 2, TYPICAL)
     seed = choose_seed(getattr(result, "seed", None) if seed is None else seed)
     bar = Progress(progress, "refine", None)
     sampled = result
@@ -73,7 +73,7 @@ def refine(
     solve, trouble = Solver(workers, bar), ""
 
     # The copies of the model would only repeat its warnings, or warn of meshes that no one chose.
-    with closing(bar), quietly(), np.errstate(invalid="ignore", divide="ignore"):
+    with bar, quietly(), np.errstate(invalid="ignore", divide="ignore"):
         whole = limit_state
         if any(model.variance_lost.values()):
             whole = replace(limit_state, response=replace(model, soil=with_all_terms(model.soil)))

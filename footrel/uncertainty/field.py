@@ -186,7 +186,7 @@ class RandomField:
         if not self.averaged:
             cells = Cells(cells.x, cells.depth, np.zeros(1), np.zeros(1))
         expansion = self.expansion(box)
-        self._warn_of_truncation(expansion)
+        self.warn_of_truncation(expansion)
         scale = self.trend_at(cells.depth)
         if not isinstance(self.factor, Distribution):
             scale *= self.factor
@@ -198,7 +198,11 @@ class RandomField:
             kriging = Kriging(self.correlation, points, measured, noise, cells)
         return FieldSource(self.distribution, expansion, cells, scale, kriging)
 
-    def _warn_of_truncation(self, expansion: Expansion) -> None:
+    def lost_by(self, expansion: Expansion) -> float:
+        """The share of the variance that this field's `expansion` leaves out."""
+        return expansion.variance_lost
+
+    def warn_of_truncation(self, expansion: Expansion) -> None:
         """Warn if the `terms` that were asked for leave out much of the variance."""
         if self.terms and (lost := expansion.variance_lost) > MOST_LOST:
             box = expansion.box

@@ -69,8 +69,11 @@ def test_a_mesh_that_does_not_converge_is_reported_and_not_extrapolated():
     with pytest.warns(fr.FootrelWarning, match="does not converge.*40° below"):
         better = fr.refine(fails, fr.line_sampling(fails, lines=2, check=False, seed=1), soils=2)
     assert not better.converged and "does not converge" in better.caution
-    finest = replace(fails, response=model.on_mesh(2)).evaluate
-    assert finest(np.array([[better.beta - 0.1]])) > 0 > finest(np.array([[better.beta + 0.1]]))
+    u = better.near_failure[:1]
+    coarse, finest = (replace(fails, response=each) for each in (model, model.on_mesh(2)))
+    coarse, finest = coarse.smooth_margin(), finest.smooth_margin()
+    moved = (finest(u) - coarse(u)) / abs(coarse.gradient(u)[0])
+    assert better.beta == pytest.approx(better.before.beta + moved[0], abs=0.01)
 
 
 def test_the_kept_terms_mean_the_same_soil_beside_the_dropped_ones():
