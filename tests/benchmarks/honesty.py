@@ -1,6 +1,8 @@
 """How often each sampler is silently wrong, and how often it warns, over seeds.
 
-Usage: python tests/benchmarks/honesty.py [SEEDS] [SAMPLER ...]
+Usage: python tests/benchmarks/honesty.py [SEEDS] [SAMPLER ...] [PROBLEM ...]
+
+The problem "held-out" stands for all those on which the checks were not tuned.
 """
 
 import math
@@ -15,6 +17,7 @@ from footrel.display.table import text_table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "estimators"))
 from hard_problems import HARD, MILD  # noqa: E402
+from held_out_problems import HELD_OUT  # noqa: E402
 from reliability_problems import PROBLEMS  # noqa: E402
 
 SAMPLERS = ["line_sampling", "importance_sampling", "subset_simulation"]
@@ -35,8 +38,11 @@ def one_run(sampler, state, exact, seed):
     return warned, off, low <= exact <= high, result.pf / exact, result.cov, result.calls
 
 
-def main(seeds, samplers):
+def main(seeds, words):
+    samplers = [name for name in SAMPLERS if name in words] or SAMPLERS
     problems = PROBLEMS | {name: make() for name, make in (MILD | HARD).items()}
+    chosen = {name: make() for name, make in HELD_OUT.items() if "held-out" in words}
+    problems = chosen | {name: problems[name] for name in words if name in problems} or problems
     header = ["Problem", "pf", "Warned", "Silently off", "Held", "Mean / pf", "Scatter", "COV"]
     for name in samplers:
         rows, silent, alarms = [], [], []
@@ -55,8 +61,9 @@ def main(seeds, samplers):
             rows.append([label, f"{problem.pf:.2e}", *shares, *figures])
         print(text_table(rows, [*header, "Calls"], f"\n{name}, {seeds} seeds"))
         print(f"Silently off: {np.mean(silent):.2%} of all runs, {max(silent):.1%} at worst.")
-        print(f"Warned when well behaved: {np.mean(alarms):.2%}, {max(alarms):.1%} at worst.")
+        if alarms:
+            print(f"Warned when well behaved: {np.mean(alarms):.2%}, {max(alarms):.1%} at worst.")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200, sys.argv[2:] or SAMPLERS)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200, sys.argv[2:])
