@@ -26,6 +26,7 @@ LIMIT_ELEMENTS, ELASTOPLASTIC_ELEMENTS = 4_000, 1_300
 COLLAPSE_ORDERS, SETTLEMENT_ORDERS = (1.0, 1.7), (1.0, 3.0)
 FAR_BELOW = 20.0  # degrees of phi - psi, past which shear bands thin with the elements
 SLIGHT = 0.05  # a change in beta that needs no caution
+FLATNESS_DOUBT = 0.1  # of the mesh's correction: the margin is taken as linear in u
 TRUNCATION_DOUBT = 0.8  # of its correction: the mesh blurs the short waves, and some are still lost
 
 
@@ -60,8 +61,8 @@ def mesh_correction(
     rest = 0.0 if trouble else (most + least) / 2
     limit = fine + rest * last
     below, above = sorted((step * (most - rest), step * ((0 if trouble else least) - rest)))
-    doubt = math.hypot(_doubt(limit), noise)
     shift = _shift(beta, _mean(limit), _variance(fine))
+    doubt = math.hypot(_doubt(limit), noise, FLATNESS_DOUBT * shift)
     if trouble:
         trouble = (
             f"The mesh does not converge, since {trouble}. Halving the elements last moved β by "

@@ -95,12 +95,12 @@ def measure(solve: Solver, limit_state: Threshold, u: Array) -> Probes:
     if limit_state.has_gradient:
         table = solve(Margins.gradients, margins, u, mode)
         g, gradient = table[:, 0], table[:, 1:]
-    else:  # limit analysis of the same soil knows the direction, and one more solve the slope
+    else:  # limit analysis of the same soil knows the direction, and two more solves the slope
         twin = LimitAnalysis(response.footing, response.soil, response.domain)
         up = _unit(solve(Margins.gradients, Margins.of(limit_state, twin), u, mode)[:, 1:])
-        both = np.vstack([u, u + DIFFERENCE * up])
-        g, safer = solve(Margins.values, margins, both, np.tile(mode, 2)).reshape(2, -1)
-        gradient = up * np.maximum(safer - g, 0)[:, None] / DIFFERENCE
+        line = np.vstack([u, u + DIFFERENCE * up, u - DIFFERENCE * up])
+        g, safer, weaker = solve(Margins.values, margins, line, np.tile(mode, 3)).reshape(3, -1)
+        gradient = up * np.maximum(safer - weaker, 0)[:, None] / (2 * DIFFERENCE)
     distance = g / np.linalg.norm(gradient, axis=1)
     usable = np.isfinite(distance)
     worst = np.where(usable, distance, np.inf).reshape(-1, modes).argmin(axis=1)
