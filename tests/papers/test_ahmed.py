@@ -1,24 +1,69 @@
 import math
+from dataclasses import asdict
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import lognorm, norm
 
 import footrel as fr
+from footrel import workbench as wb
 from footrel.papers import ahmed
+from footrel.papers.ahmed import score
+from footrel.workbench.study import OUTPUT_VARIABLE
 
 
 def test_lengths_are_in_footing_widths():
     assert ahmed.field(5, 0.5).correlation(10, 1) == pytest.approx(math.exp(-2))
 
 
-def test_table_3_gives_what_the_text_says_of_it():
-    table = ahmed.TABLE_3
-    changes = {"L_x": table[10, 0.5] / table[5, 0.5] - 1, "L_y": table[5, 1] / table[5, 0.5] - 1}
-    assert changes == pytest.approx(ahmed.CHANGE_ON_DOUBLING, abs=1e-3)
-    for L_y in ahmed.TABLE_3_L_Y:
-        peak = max((case for case in table if case[1] == L_y), key=table.get)
-        assert peak == (ahmed.PEAK_RATIO * L_y, L_y)
+def test_the_default_inputs_are_the_released_model():
+    u = np.random.default_rng(1).standard_normal((3, 100))
+    assert ahmed.Inputs().model()(u) == pytest.approx(ahmed.model(ahmed.field())(u), rel=3e-3)
+
+
+@pytest.mark.slow
+def test_every_input_but_the_limit_reaches_the_settlement():
+    inputs, u = ahmed.Inputs(), np.random.default_rng(1).standard_normal((1, 100))
+    before = inputs.model()(u)
+    for name, value in asdict(inputs).items():
+        if name != "limit":
+            assert abs(inputs.model(**{name: 0.8 * value})(u) / before - 1) > 1e-3, name
+
+
+def test_a_footing_twice_the_size_on_soil_half_as_heavy_settles_twice_as_much():
+    inputs, u = ahmed.Inputs(), np.random.default_rng(1).standard_normal((2, 100))
+    large = inputs.model(width=4, load=2000, depth=12, domain_width=30, gamma=9)
+    assert large(u) == pytest.approx(2 * inputs.model()(u), rel=3e-3)
+
+
+def test_the_implied_settlement_gives_the_papers_homogeneous_pe():
+    sigma = math.sqrt(math.log1p(0.15**2))
+    E = lognorm(sigma, scale=math.exp(-(sigma**2) / 2))  # over its mean
+    pe = E.cdf(ahmed.IMPLIED_SETTLEMENT / ahmed.LIMIT)
+    assert pe == pytest.approx(ahmed.HOMOGENEOUS_PE, rel=2e-3)
+
+
+def verdict_on_the_peak(folder, pe, others):
+    score.peak(wb.Study("ahmed"), pe, pe, others)
+    return wb.read_findings(folder / "findings.csv").verdict[0]
+
+
+def test_the_peak_fails_only_if_no_assumption_gives_it(tmp_path, monkeypatch):
+    def readings(pf):
+        return dict.fromkeys(("as stated", "equal margin"), SimpleNamespace(pf=pf, cov=0.05))
+
+    def peaked(L_x, L_y):
+        return readings(ahmed.TABLE_3[L_x, L_y])
+
+    def rising(L_x, L_y):
+        return readings(1e-3 * L_y**2 / (1 + 1 / L_x))
+
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    assert verdict_on_the_peak(tmp_path, peaked, {"wider": rising}) == "holds"
+    assert verdict_on_the_peak(tmp_path, rising, {"wider": rising}) == "does not hold"
+    assert verdict_on_the_peak(tmp_path, rising, {"wider": peaked}) == "not reproduced"
+    assert verdict_on_the_peak(tmp_path, rising, None) == "not reproduced"
 
 
 def test_homogeneous_soil_at_equal_margin_gives_the_papers_pe():

@@ -7,6 +7,7 @@ width: so the scale of fluctuation is 2 L b.
 """
 
 import math
+from dataclasses import dataclass, replace
 
 from footrel.models.footing import Domain, Footing
 from footrel.models.settlement import Settlement
@@ -40,6 +41,7 @@ TABLE_2 = {
 }
 
 HOMOGENEOUS_PE = 2.41e-2
+IMPLIED_SETTLEMENT = 0.02946  # on the mean soil: not printed, but it follows from that Pe
 
 # Pe by L_x, at each of TABLE_3_L_Y. The infinite L_x is the one-dimensional field.
 TABLE_3_L_Y = (0.5, 1.0, 1.5)
@@ -68,6 +70,44 @@ DAMAGE = {"minor": 0.015, "medium": 0.020, "major": 0.025}  # v_max / b
 SHAPES = {"Anisotropic": (5, 0.5), "Isotropic": (5, 5)}  # of Fig. 10
 DESIGN_PE = 1e-3
 DESIGN_PRESSURE = 0.00833  # q_a / mean E for that Pe, at medium damage and nu = 0.3
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A footing and its soil. The defaults are the paper's reference case."""
+
+    width: float = WIDTH
+    load: float = 1000.0
+    limit: float = LIMIT
+    mean_E: float = MEAN_E
+    cov: float = 0.15
+    L_x: float = 5.0
+    L_y: float = 0.5
+    nu: float = 0.3
+    c: float = 20.0
+    phi: float = 30.0
+    psi: float = 20.0
+    depth: float = SECTION[1]
+    domain_width: float = SECTION[0]  # these three are our assumptions
+    gamma: float = GAMMA
+    k0: float = 0.5
+
+    def field(self, terms: int = 0) -> RandomField:
+        """The random Young's modulus, by default with the paper's number of terms."""
+        correlation = Correlation.from_lengths(self.L_x * self.width, self.L_y * self.width)
+        terms = terms or (500 if self.L_x == self.L_y < 1.5 else 100)
+        return RandomField(LogNormal(mean=self.mean_E, cov=self.cov), correlation, terms=terms)
+
+    def model(self, refinement: float = 0, terms: int = 0, **changes: float) -> Settlement:
+        """The footing's settlement, with `changes` to these inputs."""
+        case = replace(self, **changes)
+        E = case.field(terms)
+        soil = Soil(
+            E=E, nu=case.nu, c=case.c, phi=case.phi, psi=case.psi, gamma=case.gamma, k0=case.k0
+        )
+        refinement = refinement or (1.3 if case.L_y < 0.5 else 1)  # thin layers, thin elements
+        domain = Domain(case.domain_width, case.depth, refinement)
+        return Settlement(Footing(width=case.width, load=case.load), soil, domain)
 
 
 def field(

@@ -1,10 +1,15 @@
 """The counterparts of Ahmed & Soubra's figures. Most have a panel for each reading."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy.interpolate import PchipInterpolator
 from scipy.stats import norm
 
 from footrel.checks import Array
@@ -12,19 +17,30 @@ from footrel.display.style import COLORS, GREY, RED, SKY, panels
 from footrel.estimators.sampling.levels import SubsetResult
 from footrel.models.settlement import Settlement
 from footrel.papers import ahmed as paper
-from footrel.papers.ahmed.readings import KIND
-from footrel.papers.ahmed.score import Exceedance, Quantile, Runs
-from footrel.papers.drawing import legend_above, printed
+from footrel.papers.ahmed.readings import KIND, Readings
+from footrel.papers.ahmed.score import Exceedance
+from footrel.papers.ahmed.score_sampling import Quantile, Runs
+from footrel.papers.drawing import legend_above, printed, shows_paper
 
 JOINED: dict[str, Any] = {"linestyle": "--", "linewidth": 0.9}  # the paper's points
+LABELS = {"L_x": "$L_x$", "L_y": "$L_y$", "L": "$L_x = L_y$", "cov": "COV of E"}
+OFF_SCALE = {5000: 110, math.inf: 200}  # where these lengths are drawn
+PAPERS_CASE = paper.Inputs()
 
 
-def levels(model: Settlement, result: SubsetResult) -> None:
-    """One field that failed, and the levels that led to it."""
-    left, right = panels(1, 2, size=(10.5, 3.3))
-    left.get_gridspec().set_width_ratios([1.5, 1])
-    model.solve(result.failing[0]).plot(left, show="E")
-    result.plot(right).set_xlabel("G = limit − settlement (m)")
+def nested(steps: Sequence[tuple[Array, float]], G: Callable[[Array], Array]) -> None:
+    """Each level's samples u (n, 2) and threshold C, over the regions G(u) < C."""
+    ax, side = panels(size=(6.8, 5)), np.linspace(-5, 5, 15)
+    grid = np.stack(np.meshgrid(side, side), axis=-1)
+    g = G(grid.reshape(-1, 2)).reshape(grid.shape[:2])
+    for j, (u, C) in enumerate(steps):
+        color = COLORS[j % len(COLORS)]
+        ax.contourf(side, side, g, [-np.inf, C], colors="black", alpha=0.06)
+        ax.contour(side, side, g, [C], colors=color)
+        ax.plot(*u.T, ".", color=color, label=f"Level {j}")
+        ax.plot([], [], color=color, label=f"Edge of $F_{{{j + 1}}}$: $G$ = {1e3 * C:.1f} mm")
+    ax.set(xlabel="$u_1$", ylabel="$u_2$", aspect="equal")
+    ax.figure.legend(loc="outside right center")
 
 
 def overshoot(
@@ -45,6 +61,23 @@ def overshoot(
     right.legend()
 
 
+def omitted(table: pd.DataFrame) -> None:
+    """The mean soil's settlement and Pe against the domain's width, for each K0."""
+    left, *others = panels(1, 3, size=(10.5, 3.6))
+    for (k0, rows), color in zip(table.groupby("k0"), COLORS, strict=False):
+        left.plot(rows.domain_width, 1e3 * rows.v0, "o-", color=color, label=f"$K_0$ = {k0:g}")
+        for ax, name in zip(others, KIND, strict=True):
+            _points(ax, rows.domain_width, rows, name, color)
+    ends = [table.domain_width.min(), table.domain_width.max()]
+    printed(left, ends, [1e3 * paper.IMPLIED_SETTLEMENT] * 2, **JOINED)
+    left.set(title="The mean soil", xlabel="Domain's width (m)", ylabel="Settlement (mm)")
+    for ax, name in zip(others, KIND, strict=True):
+        printed(ax, ends, [paper.MONTE_CARLO[0]] * 2, **JOINED)
+        ax.set(title=name.capitalize(), xlabel="Domain's width (m)", ylabel="$P_e$", yscale="log")
+    others[1].sharey(others[0])
+    legend_above(left)
+
+
 def variance_lost(lost: Mapping[tuple[float, float], Array]) -> None:
     ax = panels()
     for (L_x, L_y), share in lost.items():
@@ -54,137 +87,183 @@ def variance_lost(lost: Mapping[tuple[float, float], Array]) -> None:
     ax.legend()
 
 
+def over_monte_carlo(
+    runs: Sequence[SubsetResult], crude: Array, limit: float, n_s: int, ax: Axes | None = None
+) -> None:
+    """Subset runs with `n_s` samples a level, over the Monte Carlo settlements `crude` (m)."""
+    own, ax = ax is None, ax or panels(size=(8, 4))
+    reach = np.linspace(np.median(crude), limit, 60)
+    for number, run in enumerate(runs):
+        chances = [run.probability_below(limit - v) for v in reach]
+        ax.plot(1e3 * reach, chances, color=SKY, linewidth=1, label="Subset runs" * (number == 0))
+    shares = np.linspace(1, 1 / len(crude), len(crude))
+    ax.step(1e3 * np.sort(crude), shares, "k", label=f"{len(crude):,} Monte Carlo runs")
+    theirs = 1e3 * (paper.LIMIT - np.array(paper.TABLE_2.get(n_s, ())))
+    steps = 0.1 ** np.arange(1, len(theirs) + 1)
+    printed(ax, theirs, steps, "Paper, as printed", color="0.6")
+    printed(ax, theirs * limit / paper.LIMIT, steps, "Paper, scaled to equal margin")
+    ax.set(title=f"$N_s$ = {n_s}", xlabel="Settlement (mm)", ylabel="Probability of exceeding")
+    ax.set(yscale="log", ylim=(min([2e-6, *(run.pf / 2 for run in runs)]), 1))
+    ax.set_xlim(1e3 * min(reach[0], limit), 1.2e3 * max(reach[0], limit))
+    if own:
+        ax.legend(loc="upper right")
+
+
 def subset_runs(runs: Runs, crude: Array, limit: float, quantile: Quantile, pe: float) -> None:
     """`limit` and `pe` are those of equal margin."""
     *axes, last = panels(2, 3, size=(10.5, 6.2)).ravel()
-    reach, chances = np.linspace(0.026, limit, 60), np.geomspace(0.5, 2e-6, 20)
+    chances = np.geomspace(0.5, 2e-6, 20)
     for ax, (n_s, repeats) in zip(axes, runs.items(), strict=True):
-        curves = [[run.probability_below(limit - v) for v in reach] for run in repeats]
-        ax.plot(1e3 * reach, np.transpose(curves), color=SKY, linewidth=0.8)
-        ax.lines[0].set_label("Subset runs")
-        ax.step(
-            1e3 * np.sort(crude),
-            np.linspace(1, 1 / len(crude), len(crude)),
-            "k",
-            label="Monte Carlo",
-        )
-        ax.plot(
-            [1e3 * quantile(p) for p in chances], chances, "--", color=RED, label="Line sampling"
-        )
-        theirs = 1e3 * (paper.LIMIT - np.array(paper.TABLE_2[n_s]))
-        steps = 0.1 ** np.arange(1, len(theirs) + 1)
-        printed(ax, theirs, steps, "Paper, as printed", color="0.6")
-        printed(ax, theirs * limit / paper.LIMIT, steps, "Paper, scaled to equal margin")
-        ax.set(
-            title=f"$N_s$ = {n_s}", xlabel="Settlement (mm)", xlim=(26, 43), xticks=range(28, 43, 4)
-        )
-        ax.set(yscale="log", ylim=(2e-6, 1), ylabel="Probability of exceeding" * (n_s in (50, 200)))
+        over_monte_carlo(repeats, crude, limit, n_s, ax)
+        traced = [1e3 * quantile(chance) for chance in chances]
+        ax.plot(traced, chances, "--", color=RED, label="Line sampling")
         last.plot([n_s] * len(repeats), [run.pf for run in repeats], "o", color=SKY, alpha=0.7)
     last.axhline(pe, linestyle="--", color=RED)
     printed(last, list(paper.SUBSET), [value for value, _ in paper.SUBSET.values()])
-    last.set(title="$P_e$ at equal margin, run by run", xlabel="$N_s$", yscale="log")
+    last.set(title="At equal margin, run by run", xlabel="$N_s$", ylabel="$P_e$", yscale="log")
     legend_above(axes[0])
 
 
-def isotropic(lengths: Sequence[float], pe: Exceedance) -> None:
-    axes = _pair("$L_x = L_y$")
-    _curve(axes, lengths, [pe(L, L) for L in lengths], COLORS[0], "Random field")
+def curves(table: pd.DataFrame, x: str, by: str = "", with_paper: bool = True) -> None:
+    """Figs 5, 7, 8 and 10: a sweep's Pe against its column `x`, with a line for each `by`."""
+    axes = panels(1, 2, size=(10, 4.2))
     for ax, name in zip(axes, KIND, strict=True):
-        ax.axhline(pe(math.inf, math.inf)[name].pf, ls="--", color=GREY, label="Homogeneous soil")
-        printed(ax, 1.5 * lengths[-1], paper.HOMOGENEOUS_PE, "Paper, homogeneous")
-    legend_above(ax)
-
-
-def against_width(pe: Exceedance, by_subset: Exceedance | None = None) -> None:
-    widths = sorted({L_x for L_x, _ in paper.TABLE_3})
-    place = {L_x: L_x for L_x in widths} | {5000: 110, math.inf: 200}  # these two are off the scale
-    axes = _pair("$L_x$")
-    for L_y, color in zip(paper.TABLE_3_L_Y, COLORS, strict=False):
-        _curve(
-            axes, list(place.values()), [pe(L_x, L_y) for L_x in widths], color, f"$L_y$ = {L_y}"
-        )
-        cases = [case for case in paper.TABLE_3 if case[1] == L_y]
-        x = [place[L_x] for L_x, _ in cases]
-        for ax, name in zip(axes, KIND, strict=True):
-            printed(ax, x, [paper.TABLE_3[case] for case in cases], "", color=color, **JOINED)
-            if by_subset:
-                ax.plot(x, [by_subset(*case)[name].pf for case in cases], "+", color=color)
-    for ax in axes:
-        ax.set_xticks([2.5, 5, 10, 20, 50, 110, 200], ["2.5", "5", "10", "20", "50", "5000", "∞"])
-        ax.set_xticks([], minor=True)
-    if by_subset:
-        ax.plot([], [], "k+", label="Here, one subset run")
-    printed(ax, [], [], **JOINED)
-    legend_above(ax)
-
-
-def against_thickness(thicknesses: Sequence[float], pe: Exceedance) -> None:
-    axes = _pair("$L_y$")
-    for L_x, color in zip((5, 10, 15), COLORS, strict=False):
-        _curve(axes, thicknesses, [pe(L_x, L_y) for L_y in thicknesses], color, f"$L_x$ = {L_x}")
-        theirs = [paper.TABLE_3[L_x, L_y] for L_y in paper.TABLE_3_L_Y]
-        for ax in axes:
-            printed(ax, paper.TABLE_3_L_Y, theirs, "", color=color, **JOINED)
-            ax.set_xticks(thicknesses, map(str, thicknesses))
+        groups = table.groupby(by, sort=False) if by else [("Random field", table)]
+        for (value, rows), color in zip(groups, COLORS, strict=False):
+            label = value if isinstance(value, str) else f"{LABELS[by]} = {value:g}"
+            for part in rows[rows[x] < 5000], *(rows[rows[x] == far] for far in OFF_SCALE):
+                _points(ax, part[x].replace(OFF_SCALE), part, name, color, label)
+                label = ""
+            theirs = _printed_along(x, value) if with_paper else {}
+            near = {at: pe for at, pe in theirs.items() if at not in OFF_SCALE}
+            printed(ax, list(near), list(near.values()), "", color=color, **JOINED)
+            for far in theirs.keys() - near:
+                printed(ax, OFF_SCALE[far], theirs[far], "", color=color)
+        ax.set(title=name.capitalize(), xlabel=LABELS[x], ylabel="$P_e$", yscale="log")
+        if x != "cov":
+            ax.set_xscale("log")
+            ticks = [at for at in table[x].unique() if at not in (4, 15, 25, 30, 40) or x == "L"]
+            ticks += list(OFF_SCALE) * (x == "L_x")
+            names = ["∞" if at == math.inf else f"{at:g}" for at in ticks]
+            ax.set_xticks([OFF_SCALE.get(at, at) for at in ticks], names)
             ax.set_xticks([], minor=True)
-    ax.set_ylim(2e-8, 5e-2)  # the thinnest layers are off the chart, so that the paper's peak shows
-    printed(ax, [], [], "Paper, from its Table 3", **JOINED)
+        if x == "L_x" or table[x].max() == math.inf:  # a break in the axis
+            ax.axvline(75 if x == "L_x" else 145, color=GREY, linewidth=0.8, linestyle=":")
+    if with_paper:
+        printed(ax, [], [], "Paper, anisotropic" if x == "cov" else "Paper")
     legend_above(ax)
 
 
-def against_cov(covs: Sequence[float], pe: Exceedance) -> None:
-    axes = _pair("COV of E", "linear")
-    for (shape, case), color in zip(paper.SHAPES.items(), COLORS, strict=False):
-        label = "{}: $L_x$ = {}, $L_y$ = {}".format(shape, *case)
-        _curve(axes, covs, [pe(*case, cov) for cov in covs], color, label)
-    for ax in axes:
-        printed(ax, 0.15, paper.TABLE_3[5, 0.5], "Paper, anisotropic", color=COLORS[0])
-        ax.set_xticks(covs)
-    legend_above(ax)
+def _printed_along(x: str, line: Any) -> dict[float, float]:
+    """The paper's Pe on one line of `curves`."""
+    if x == "L":
+        return {math.inf: paper.HOMOGENEOUS_PE}
+    if x == "cov":
+        return {0.15: paper.TABLE_3[5, 0.5]} if line == "Anisotropic" else {}
+    along = ("L_x", "L_y").index(x)
+    return {case[along]: pe for case, pe in paper.TABLE_3.items() if case[1 - along] == line}
 
 
-def fields(shapes: Sequence[tuple[float, float]]) -> None:
+def _points(ax: Axes, x: Any, rows: pd.DataFrame, name: str, color: str, label: str = "") -> None:
+    """Pe under one reading, with 95% intervals. A case that failed leaves a gap."""
+    pe, low, high = rows.reindex(
+        columns=[f"{name}.{end}" for end in ("pf", "low", "high")]
+    ).T.values
+    ax.plot(x, pe, "o-", markersize=3, color=color, label=label)
+    ax.vlines(x, np.where(low > 0, low, pe), high, color=color)
+
+
+def fields(shapes: Sequence[tuple[float, float]], inputs: paper.Inputs = PAPERS_CASE) -> None:
     """A realisation for each (L_x, L_y), on one colour scale."""
     columns = min(len(shapes), 3)
     rows = math.ceil(len(shapes) / columns)
     axes = panels(rows, columns, size=(10.5, 2.4 if rows == 1 else 3.7)).ravel()
+    half = inputs.domain_width / 2
+    low, high = inputs.mean_E / 1e3 * np.exp([-3 * inputs.cov, 3 * inputs.cov])
     for ax, (L_x, L_y) in zip(axes, shapes, strict=False):
-        values = paper.field(L_x, L_y, terms=1000).sample(*paper.SECTION, seed=1).values[0]
-        picture = ax.imshow(values / 1e3, extent=(-7.5, 7.5, 6, 0), vmin=35, vmax=90)
-        ax.set(title=f"$L_x$ = {L_x}, $L_y$ = {L_y}", xlabel="x (m)", ylabel="Depth (m)")
+        E = replace(inputs, L_x=L_x, L_y=L_y).field(terms=1000)
+        values = E.sample(2 * half, inputs.depth, seed=1).values[0] / 1e3
+        picture = ax.imshow(values, extent=(-half, half, inputs.depth, 0), vmin=low, vmax=high)
+        ax.set(title=f"$L_x$ = {L_x:g}, $L_y$ = {L_y:g}", xlabel="x (m)", ylabel="Depth (m)")
     ax.figure.colorbar(picture, ax=axes, label="E (MPa)", shrink=0.8)
     for spare in axes[len(shapes) :]:
         spare.axis("off")
 
 
-def fragility(curve: Callable[[float, str, str], np.polynomial.Polynomial]) -> None:
-    """`curve(nu, damage, reading)` gives ln(pressure in kPa) against beta."""
-    axes = panels(2, 2, size=(10, 7), sharex=True)
-    for (linear, semilog), name in zip(axes.T, KIND, strict=True):
-        for damage, color in zip(paper.DAMAGE, COLORS, strict=False):
-            for nu, dashes in zip(paper.POISSON, (":", "-", "--"), strict=True):
-                betas, log_pressure = curve(nu, damage, name).linspace()
-                ratio = 1e3 * np.exp(log_pressure) / paper.MEAN_E
+def fragility_curves(
+    table: pd.DataFrame, mean_E: float = paper.MEAN_E, with_paper: bool = True
+) -> None:
+    """Fig. 11. The table has nu, q (kPa), and beta in columns such as "minor, as stated"."""
+    axes = panels(2, 3, size=(10.5, 5.6), sharex=True)
+    for (linear, semilog), damage in zip(axes.T, paper.DAMAGE, strict=True):
+        for (nu, rows), color in zip(table.groupby("nu"), COLORS, strict=False):
+            for name, dashes in zip(KIND, ("-", "--"), strict=True):
+                known = rows.reindex(columns=["q", f"{damage}, {name}"]).dropna().to_numpy()
+                if len(known) < 2:
+                    continue
+                q = np.linspace(known[0, 0], known[-1, 0], 200)
+                pe = norm.sf(PchipInterpolator(*known.T)(q))
                 for ax in (linear, semilog):
-                    ax.plot(ratio, norm.sf(betas), dashes, color=color, label=f"{damage}, ν = {nu}")
-        printed(semilog, 1e3 * paper.DESIGN_PRESSURE, paper.DESIGN_PE, "Paper's design")
-        linear.set(title=name.capitalize(), ylabel="$P_e$")
-        semilog.set(yscale="log", ylim=(1e-4, 1.3), xlabel=r"$1000\,q_a / \mu_E$", ylabel="$P_e$")
-    ax.figure.legend(*semilog.get_legend_handles_labels(), loc="outside right center")
+                    ax.plot(1e3 * q / mean_E, pe, dashes, color=color, label=f"ν = {nu:g}, {name}")
+                if with_paper and shows_paper() and (damage, nu) == ("medium", 0.3):
+                    theirs, at = 1e3 * paper.DESIGN_PRESSURE, [paper.DESIGN_PE] * 2
+                    ours = 1e3 * np.interp(paper.DESIGN_PE, pe, q) / mean_E
+                    semilog.plot([theirs, ours], at, "k:.", markevery=[1])
+                    printed(semilog, theirs, paper.DESIGN_PE, "", color=color)
+        linear.set(title=f"{damage.capitalize()} damage", ylim=(-0.03, 1.03))
+        semilog.set(yscale="log", ylim=(1e-4, 1.3), xlabel=r"$1000\,q_a / \mu_E$")
+    axes[0, 0].set_ylabel("$P_e$")
+    axes[1, 0].set_ylabel("$P_e$, on a log scale")
+    if with_paper and 0.3 in table.nu.to_numpy():
+        printed(axes[1, 1], [], [], "Paper's design, joined to our curves for ν = 0.3")
+    legend_above(axes[1, 1], columns=4)
 
 
-def _pair(xlabel: str, xscale: str = "log") -> Any:
-    axes = panels(1, 2, size=(10, 4.4), sharey=True)
-    for ax, name in zip(axes, KIND, strict=True):
-        ax.set(title=name.capitalize(), xlabel=xlabel, xscale=xscale, yscale="log")
-    axes[0].set_ylabel("$P_e$")
-    return axes
+# The rest serves users' copies of the notebook of release 0.1.0.
 
 
-def _curve(axes: Any, x: Sequence[float], results: Sequence[Any], color: str, label: str) -> None:
-    """One curve on the panel of each reading, with 95% intervals."""
-    for ax, name in zip(axes, KIND, strict=True):
-        pe = np.array([result[name].pf for result in results])
-        bounds = np.transpose([result[name].interval for result in results])
-        ax.plot(x, pe, "o-", markersize=3, color=color, label=label)
-        ax.vlines(x, *bounds, color=color)
+def levels(model: Settlement, result: SubsetResult) -> None:
+    """One field that failed, and the levels that led to it."""
+    left, right = panels(1, 2, size=(10.5, 3.3))
+    left.get_gridspec().set_width_ratios([1.5, 1])
+    model.solve(result.failing[0]).plot(left, show="E")
+    result.plot(right).set_xlabel("G = limit − settlement (m)")
+
+
+def isotropic(lengths: Sequence[float], pe: Exceedance) -> None:
+    curves(_table(({"L": L}, pe(L, L)) for L in [*lengths, math.inf]), "L")
+
+
+def against_width(pe: Exceedance, by_subset: Exceedance | None = None) -> None:
+    cases = (({"L_x": x, "L_y": y}, (by_subset or pe)(x, y)) for x, y in paper.TABLE_3)
+    curves(_table(cases), "L_x", "L_y")
+
+
+def against_thickness(thicknesses: Sequence[float], pe: Exceedance) -> None:
+    cases = (({"L_x": x, "L_y": y}, pe(x, y)) for x in (5, 10, 15) for y in thicknesses)
+    curves(_table(cases), "L_y", "L_x")
+
+
+def against_cov(covs: Sequence[float], pe: Exceedance) -> None:
+    shapes = paper.SHAPES.items()
+    cases = (({"shape": shape, "cov": cov}, pe(*L, cov)) for shape, L in shapes for cov in covs)
+    curves(_table(cases), "cov", "shape")
+
+
+def fragility(curve: Callable[[float, str, str], np.polynomial.Polynomial]) -> None:
+    rows = [
+        {"nu": nu, "q": math.exp(log_q), f"{damage}, {name}": beta}
+        for nu, damage, name in product(paper.POISSON, paper.DAMAGE, KIND)
+        for beta, log_q in np.transpose(curve(nu, damage, name).linspace(12))
+    ]
+    fragility_curves(pd.DataFrame(rows).sort_values("q"))
+
+
+def _table(cases: Iterable[tuple[dict[str, Any], Readings]]) -> pd.DataFrame:
+    rows = []
+    for row, readings in cases:
+        for name, found in readings.items():
+            low, high = found.interval
+            row |= {f"{name}.pf": found.pf, f"{name}.low": low, f"{name}.high": high}
+        rows.append(row)
+    return pd.DataFrame(rows)

@@ -13,9 +13,8 @@ from footrel.papers.rows import Rows
 
 KIND = {"as stated": "test", "equal margin": "calibrated"}
 CAUSE = {
-    "as stated": "The paper's footing settles 12% more, as it would if loaded at once.",
-    "equal margin": "The paper's tail is longer than ours, and loading at once does not explain "
-    "it.",
+    "as stated": "The paper's footing settles 12% more than ours, for a reason that it omits.",
+    "equal margin": "Its tail is also longer than ours, and we do not know why.",
 }
 
 Readings = Mapping[str, Probability]

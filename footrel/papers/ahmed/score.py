@@ -8,34 +8,47 @@ import numpy as np
 from scipy.stats import norm
 
 from footrel.checks import Array
-from footrel.estimators.sampling.levels import SubsetResult
 from footrel.papers import ahmed as paper
 from footrel.papers.ahmed.readings import CAUSE, KIND, Readings, compare_pe, log_error, paper_error
-from footrel.papers.rows import Rows, Study
+from footrel.papers.ahmed.score_sampling import Quantile, Runs
+from footrel.papers.ahmed.score_sampling import method as method
+from footrel.papers.ahmed.score_sampling import sampler as sampler
+from footrel.papers.rows import Rows, Study, paper_only
 
-NO_PEAK = "Unknown. Pe cannot peak while stiffer soil means less settlement everywhere."
+NO_PEAK = (
+    "Unknown. To first order, and in the far tail, a longer correlation length can only raise Pe, "
+    "because stiffer soil means less settlement almost everywhere."
+)
 
 Exceedance = Callable[..., Readings]  # (L_x, L_y, cov=0.15) -> Pe under both readings
-Runs = Mapping[int, Sequence[SubsetResult]]  # by N_s, at equal margin
-Quantile = Callable[[float], float]  # a probability -> the settlement exceeded that often, m
 
 
+@paper_only
 def settlement(
-    study: Study, implied: float, static: float, at_once: float, slope: float, uniform: Readings
+    study: Study,
+    implied: float,
+    static: float,
+    at_once: float,
+    slope: float,
+    uniform: Readings,
+    wide: float | None = None,
 ) -> None:
-    """`slope` is the scatter of ln(settlement) when loaded at once, over the static one."""
+    """`slope` is the scatter of ln(settlement) when loaded at once, over the static one. `wide` is
+    the static settlement on a domain 40 m wide, m.
+    """
     # The paper's error in its homogeneous Pe, carried through the formula that gives `implied`.
     pe = paper.HOMOGENEOUS_PE
     shift = norm.isf(pe) - norm.isf(pe * 10 ** (1.96 * paper_error(pe)))
     spring = 500 / paper.INTERFACE
     cause = (
-        "Probably an overshoot: the paper applies the whole load at once, in an explicit program. "
-        "Our solve imitates that program, and proves nothing about the authors' input."
+        "The paper omits its domain's width and its rate of loading, and either can close the gap. "
+        "We guess an overshoot from loading at once, as its Fig. 3 favours a domain near 15 m."
     )
-    cases = (
+    cases = [
         ("static", static, "test"),
         ("loaded at once, on the interface", at_once + spring, "calibrated"),
-    )
+    ]
+    cases += [("static, on a domain 40 m wide", wide, "calibrated")] if wide else []
     rows = Rows(study, "settlement")
     for name, value, kind in cases:
         rows.compare(
@@ -49,15 +62,16 @@ def settlement(
         )
     compare_pe(rows, "Fig. 5", "homogeneous soil", "as stated", pe, uniform, uniform, cause)
     rows.conclude(
-        f"The footing settles {1e3 * implied:.1f} mm on the mean soil, as its homogeneous Pe "
-        "implies.",
-        f"It settles {1e3 * static:.1f} mm statically, and {1e3 * (at_once + spring):.1f} mm if "
-        "loaded at once on its interface. That multiplies the scatter of ln(settlement) by "
-        f"{slope:.2f}.",
+        f"On a homogeneous soil Pe is 2.41e-2, which implies {1e3 * implied:.1f} mm of settlement "
+        "on the mean soil.",
+        f"It settles {'; '.join(f'{1e3 * value:.1f} mm ({name})' for name, value, _ in cases)}. "
+        f"Loading at once multiplies the scatter of ln(settlement) by {slope:.2f}.",
         cause,
+        section="Parametric study; Fig. 5",
     )
 
 
+@paper_only
 def terms(study: Study, lost: Mapping[tuple[float, float], Array]) -> None:
     """Fig. 3. `lost` is the share of the variance that 1, 2, ... terms lose."""
     cause = "The loss depends on the domain's width, which the paper does not give."
@@ -75,81 +89,23 @@ def terms(study: Study, lost: Mapping[tuple[float, float], Array]) -> None:
         "100 terms lose under 13% of the field's variance; the finest field needs about 500.",
         f"On a domain 15 m wide, 100 lose up to {most:.0%}, and the finest needs {needed}.",
         cause,
+        section="Optimal size of the K-L expansion; Fig. 3",
     )
 
 
-def method(study: Study, runs: Runs, crude: Array, limit: float, quantile: Quantile) -> None:
-    """Fig. 4: subset simulation on the footing, against the Monte Carlo settlements `crude`."""
-
-    def estimates(n_s: int, v: float) -> Array:
-        return np.array([run.probability_below(limit - v) for run in runs[n_s]])
-
-    ratios = []
-    rows = Rows(study, "subset")
-    for chance in (1e-1, 1e-2):
-        pooled = np.concatenate(
-            [estimates(n_s, np.quantile(crude, 1 - chance)) for n_s in runs if n_s >= 150]
-        )
-        error = pooled.std(ddof=1) / math.sqrt(len(pooled)) / chance
-        ratios.append(pooled.mean() / chance)
-        rows.compare(
-            "Fig. 4",
-            f"Subset simulation over Monte Carlo, at Pe = {chance:g}",
-            1,
-            ratios[-1],
-            0.3,  # the error of one of the paper's own runs at its second level
-            std_error=error,
-            if_differs="Sampling error.",
-        )
-    pe, cov = paper.MONTE_CARLO
-    for n, value, rounding in ((800, paper.MONTE_CARLO_COV_800, 0.005), (20_000, cov, 0.05)):
-        rows.compare(
-            "Fig. 4",
-            f"COV of {n:,} Monte Carlo runs at the paper's Pe",
-            value,
-            math.sqrt((1 - pe) / (n * pe)),
-            rounding,
-            kind="arithmetic",
-        )
-    # The paper's COVs belong to its own Pe, so our runs are read where they reach that.
-    found = {n_s: estimates(n_s, quantile(pe)) for n_s in paper.SUBSET}
-    both = np.concatenate(list(found.values()))
-    scatter = math.sqrt(np.mean((both / pe - 1) ** 2))
-    evidence = (
-        f"Its mean is {ratios[0]:.2f} and {ratios[1]:.2f} times Monte Carlo's at Pe = 0.1 and "
-        f"0.01. At the paper's Pe its runs have a COV of {scatter:.1f}, and 800 Monte Carlo "
-        "runs 1.8."
-    )
-    statement = "It scatters less than Monte Carlo at the same cost"
-    rows.check("Fig. 4", statement, scatter < paper.MONTE_CARLO_COV_800, evidence)
-    rows.conclude("Subset simulation agrees with Monte Carlo, from far fewer solves.", evidence)
-
-    rows = Rows(study, "enough")
-    for n_s, (_, cov) in paper.SUBSET.items():
-        ours = found[n_s].std(ddof=1) / found[n_s].mean()
-        rows.compare(
-            "Fig. 4",
-            f"COV of subset simulation at the paper's Pe, N_s = {n_s}",
-            cov,
-            ours,
-            cov / 2,
-            std_error=ours / math.sqrt(len(found[n_s])),
-            if_differs="Ours is the scatter of a few runs, and the paper's a formula on one.",
-        )
-    apart = math.exp(np.median(np.abs(np.log(found[200][:, None] / found[250]))))
-    evidence = f"A run with 200 and one with 250 typically differ by a factor of {apart:.1f}."
-    rows.check("Fig. 4", "Runs with 200 and 250 agree within 10%", apart < 1.1, evidence)
-    rows.conclude(
-        "Pe has converged at 200 samples a level, since 250 give the same to 1%.",
-        evidence,
-        "Chance. The paper's own COVs for those two runs are 0.51 and 0.43.",
-    )
-
-
+@paper_only
 def reference(
-    study: Study, runs: Runs, limit: float, quantile: Quantile, by_lines: Readings, scored: Readings
+    study: Study,
+    runs: Runs,
+    limit: float,
+    quantile: Quantile,
+    by_lines: Readings,
+    scored: Readings,
+    others: Sequence[Readings] = (),
 ) -> None:
-    """Table 2 and the reference Pe. `limit` is that of equal margin, m."""
+    """Table 2 and the reference Pe. `limit` is that of equal margin, m. `others` are that Pe with
+    other values of the inputs that the paper omits.
+    """
     scale = {"as stated": 1.0, "equal margin": limit / paper.LIMIT}
     decade = (paper.TABLE_2[250][0] - paper.TABLE_2[250][3]) / 3  # the fall in C for each level
     table = []
@@ -196,15 +152,21 @@ def reference(
     chances = 0.1 ** np.arange(1, 5)
     tails = paper.LIMIT - np.array(paper.TABLE_2[250]), [quantile(chance) for chance in chances]
     theirs, ours = (np.polyfit(norm.isf(chances), np.log(v), 1)[0] for v in tails)
+    found = []
+    for name in KIND:
+        span = [each[name].pf for each in others]
+        ends = f" ({min(span):.0e} to {max(span):.0e} over the omitted inputs)" if span else ""
+        found.append(f"{name.capitalize()}: {by_lines[name].pf:.0e}{ends}. ")
     rows.conclude(
-        "In the reference case Pe is 3.8e-4.",
-        f"It is {by_lines['as stated'].pf:.0e} as stated, and {by_lines['equal margin'].pf:.0e} "
-        "at equal margin. "
+        "In the reference case Pe is 3.8e-4, and a target of 1e-3 allows about 500 kPa.",
+        f"{''.join(found)}"
         f"The scatter of ln(settlement) is {theirs:.3f} by its Table 2, and {ours:.3f} here.",
         " ".join(CAUSE.values()),
+        section="Selection of the optimal number of realisations; Table 2; Fig. 11",
     )
 
 
+@paper_only
 def isotropic(study: Study, lengths: Sequence[float], pe: Exceedance) -> None:
     """Fig. 5."""
     uniform = pe(math.inf, math.inf)
@@ -222,13 +184,19 @@ def isotropic(study: Study, lengths: Sequence[float], pe: Exceedance) -> None:
         rows.check("Fig. 5", statement, is_true, evidence)
     rows.conclude(
         "On an isotropic field Pe rises with the correlation length, so ignoring the field is "
-        "safe.",
+        "conservative.",
         evidence,
+        section="Parametric study; Fig. 5",
     )
 
 
-def peak(study: Study, pe: Exceedance, scored: Exceedance) -> None:
-    """Table 3, Figs 7 and 8. `pe` is by line sampling, and `scored` by the method to be scored."""
+@paper_only
+def peak(
+    study: Study, pe: Exceedance, scored: Exceedance, others: Mapping[str, Exceedance] | None = None
+) -> None:
+    """Table 3, Figs 7 and 8. `pe` is by line sampling, and `scored` by the method to be scored.
+    `others` are like `pe`, each named for what it changes of our assumptions.
+    """
     rows, table = Rows(study, "peak"), []
     for case in sorted(paper.TABLE_3, key=lambda case: case[::-1]):
         row = {"L_y": case[1], "L_x": case[0], "Paper's Pe": f"{paper.TABLE_3[case]:.2e}"}
@@ -253,33 +221,44 @@ def peak(study: Study, pe: Exceedance, scored: Exceedance) -> None:
     }
     changes |= {"on doubling L_x": ((5, 0.5), (10, 0.5)), "on doubling L_y": ((5, 0.5), (5, 1))}
     factor = {}
-    for name, kind in KIND.items():
-        for change, pair in changes.items():
-            printed = [paper.TABLE_3[case] for case in pair]
-            start, end = (pe(*case)[name] for case in pair)
-            factor[change] = end.pf / start.pf  # at equal margin, in the end
+    tried = [(name, name, kind, pe, list(changes)) for name, kind in KIND.items()]
+    for what, other in (others or {}).items():
+        tried += [(f"{name}, {what}", name, "range", other, list(changes)[:3]) for name in KIND]
+    for label, name, kind, model, wanted in tried:
+        for change in wanted:
+            printed = [paper.TABLE_3[case] for case in changes[change]]
+            start, end = (model(*case)[name] for case in changes[change])
+            factor[change, label] = end.pf / start.pf
             rows.compare(
                 "Fig. 8" if change.endswith("doubling L_y") else "Fig. 7",
-                f"Change in log10 Pe {change}, {name}",
+                f"Change in log10 Pe {change}, {label}",
                 math.log10(printed[1] / printed[0]),
-                math.log10(factor[change]),
+                math.log10(factor[change, label]),
                 1.96 * math.hypot(*map(paper_error, printed)),
                 std_error=math.hypot(log_error(start.cov), log_error(end.cov)),
                 null=0,
                 kind=kind,
                 if_differs="Pe rises where the paper's falls.",
             )
-    rises = list(factor.values())[:3]
+    rises = [value for (change, _), value in factor.items() if "peak" in change]
+    wider, thicker = (factor[f"on doubling {L}", "equal margin"] for L in ("L_x", "L_y"))
+    note = f"At equal margin, doubling L_y multiplies Pe by {thicker:.0f}, and L_x by {wider:.1f}."
+    more = abs(math.log(thicker)) > abs(math.log(wider))
+    rows.check("Fig. 8", "Doubling L_y changes Pe more than doubling L_x", more, note, "calibrated")
     rows.conclude(
-        "Pe peaks where the soil's patches are ten times as wide as they are thick.",
-        "From its peaks to the 1-D field, the paper's Pe falls 14 to 50 times. At equal margin "
-        f"ours rises {min(rises):.1f} to {max(rises):.1f} times.",
+        "Pe peaks where the soil's patches are ten times as wide as they are thick. So doubling "
+        "L_y from the reference case lowers it by 52%, and doubling L_x by 37%.",
+        "From its peaks to the 1-D field, the paper's Pe falls 14 to 50 times. Ours is multiplied "
+        f"by {min(rises):.1f} to {max(rises):.0f}. L_y does matter more, but the other way. {note}",
         NO_PEAK,
+        section="Parametric study; Figs 7 and 8; Table 3",
+        across=f"Both limits, with each of: {'; '.join(others)}." if others else "",
     )
 
 
+@paper_only
 def sensitivity(study: Study, pe: Exceedance) -> None:
-    """Fig. 10, and which of Figs 7 and 8 is the steeper."""
+    """Fig. 10."""
     orders = []
     rows = Rows(study, "sensitivity")
     for shape, case in paper.SHAPES.items():
@@ -288,24 +267,19 @@ def sensitivity(study: Study, pe: Exceedance) -> None:
             statement = f"{shape}: Pe rises over tenfold from a COV of 10% to 15%, {name}"
             note = f"It rises by {orders[-1]:.1f} orders of magnitude."
             rows.check("Fig. 10", statement, orders[-1] > 1, note, kind=kind)
-    start, *ends = (pe(*case)["as stated"].pf for case in ((5, 0.5), (10, 0.5), (5, 1)))
-    wider, thicker = (end / start for end in ends)
-    note = f"Doubling L_y multiplies Pe by {thicker:.0f}, and doubling L_x by {wider:.0f}."
-    more = abs(math.log(thicker)) > abs(math.log(wider))
-    rows.check("Fig. 8", "Doubling L_y changes Pe more than doubling L_x", more, note)
     rows.conclude(
-        "Pe is very sensitive to the COV of E, and more to the vertical length than the "
-        "horizontal.",
-        f"From a COV of 10% to 15% it rises by {min(orders):.0f} to {max(orders):.0f} "
-        f"orders of magnitude. {note}",
+        "Pe rises more than tenfold when the COV of E goes from 10% to 15%.",
+        f"It rises by {min(orders):.0f} to {max(orders):.0f} orders of magnitude.",
+        section="Parametric study; Fig. 10",
     )
 
 
+@paper_only
 def similarity(study: Study, by_width: Mapping[float, Readings]) -> None:
     """Pe for footings of several widths, with every length and the limit in proportion."""
     cause = (
         "The soil's weight does not scale: under a wider footing the ground is more confined, "
-        "and yields less."
+        "and yields less. The paper does not say what else it scaled."
     )
     base, spans = by_width[paper.WIDTH], {}
     rows = Rows(study, "similarity")
@@ -324,32 +298,31 @@ def similarity(study: Study, by_width: Mapping[float, Readings]) -> None:
                 )
         spans[name] = " to ".join(f"{by_width[end(by_width)][name].pf:.0e}" for end in (min, max))
     rows.conclude(
-        "Pe depends on the correlation lengths only as multiples of the footing's width.",
+        "The correlation lengths matter only as multiples of the footing's width, if the depth "
+        "keeps in proportion.",
         f"From b = {min(by_width):g} m to {max(by_width):g} m, Pe goes from {spans['as stated']} "
         f"as stated, and from {spans['equal margin']} at equal margin.",
         cause,
+        section="Numerical results, second paragraph",
     )
 
 
+@paper_only
 def design(study: Study, curves: Mapping[str, Callable[[float], Any]]) -> None:
-    """Fig. 11. Each curve gives ln(pressure in kPa) for a beta."""
+    """Fig. 11's example, which is the reference case read off a chart, and so joins its finding.
+
+    Each curve gives ln(pressure in kPa) for a beta.
+    """
     target = norm.isf(paper.DESIGN_PE)
-    shifted = norm.isf(paper.DESIGN_PE * 10 ** (1.96 * paper_error(paper.DESIGN_PE)))
-    pressure = {name: math.exp(curve(target)) for name, curve in curves.items()}
-    rows = Rows(study, "design")
+    # The paper has both 1e-3 and 3.8e-4 at this pressure, which shows how closely it read.
+    reading = math.log10(paper.DESIGN_PE / paper.SUBSET[200][0])
+    shifted = norm.isf(paper.DESIGN_PE * 10 ** (reading + 1.96 * paper_error(paper.DESIGN_PE)))
     for name, curve in curves.items():
-        rows.compare(
+        Rows(study, "reference", KIND[name]).compare(
             "Fig. 11",
             f"q_a / mean E for Pe = 1e-3, {name}",
             paper.DESIGN_PRESSURE,
-            pressure[name] / paper.MEAN_E,
+            math.exp(curve(target)) / paper.MEAN_E,
             paper.DESIGN_PRESSURE * (curve(shifted) - curve(target)),
-            kind=KIND[name],
             if_differs=CAUSE[name],
         )
-    rows.conclude(
-        "The pressure for a target Pe of 1e-3 is 500 kPa.",
-        f"That Pe allows {pressure['as stated']:.0f} kPa as stated, and "
-        f"{pressure['equal margin']:.0f} at equal margin, so its design is on the safe side.",
-        " ".join(CAUSE.values()),
-    )
