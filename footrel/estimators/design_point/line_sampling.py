@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LEAST = 16  # lines before a target may stop the run: fewer can agree by chance
+PRECEDENCE = 1.0  # in beta: else two modes that nearly coincide would split each line at random
 FARTHER = [0.15, 0.003]  # shares of pf past the points at which failure is checked to go on
 TURNING = 0.1  # the share of lines on which g may rise; near collapse, a solver's does on a few
 
@@ -122,10 +123,11 @@ def line_sampling(
         start = starting_points(modes, rng)
         sample = Lines(rng, start.left_out)
         chances = ndtr([-search.end.beta for search in start.searches]) + 1e-300
-        for search, part in zip(start.searches, chances / chances.sum(), strict=True):
+        for rank, search in enumerate(start.searches):
+            part = chances[rank] / chances.sum()
             design, first = search.end, round(part * (min(lines, LEAST) if target_cov else lines))
             guess = float(design.best_point @ design.alpha)
-            bundle = Bundle(search.margin, design, design.beta, guess)
+            bundle = Bundle(search.margin, design, design.beta + PRECEDENCE * rank, guess)
             sample.add(bundle, max(first, min(lines, ROUND)))
         sample.draw_until(target_cov, lines)
         crossings, doubts, unanswered = sample.bundles[0].crossings, start.doubts, 0

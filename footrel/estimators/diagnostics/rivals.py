@@ -15,7 +15,7 @@ from footrel.checks import Array
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent
-from footrel.estimators.diagnostics.probes import other_design_points
+from footrel.estimators.diagnostics.trial_points import other_design_points
 
 NEGLIGIBLE = 0.01  # of pf: other design points that add less only widen the interval
 WORTH_A_WARNING = 0.1  # the share of pf that FORM may leave out in silence

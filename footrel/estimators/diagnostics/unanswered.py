@@ -8,8 +8,8 @@ from scipy.special import ndtr
 from footrel.checks import warn
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent, norm
-from footrel.estimators.diagnostics.probes import boundary
 from footrel.estimators.diagnostics.rivals import NEGLIGIBLE
+from footrel.estimators.diagnostics.trial_points import boundary
 
 
 def report_unanswered(margins: Sequence[Margin], designs: Sequence[Tangent], pf: float) -> int:

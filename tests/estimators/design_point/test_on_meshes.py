@@ -24,11 +24,11 @@ def test_uniform_soil_settles_as_one_over_its_modulus(method):
     assert result.beta == pytest.approx(-MODULUS.to_normal(30e3), abs=0.02)
 
 
-def test_one_in_ten_million_takes_under_200_solves():
+def test_one_in_ten_million_takes_one_solve_a_line():
     correlation = fr.Correlation("exponential", theta_x=20, theta_y=2)
     state = settlement(fr.RandomField(MODULUS, correlation, terms=100)).exceeds(0.0396)
     lines, weighted = fr.line_sampling(state, seed=1), fr.importance_sampling(state, n=800, seed=2)
-    assert lines.pf < 2e-7 and lines.cov <= 0.05 and lines.calls <= 200 and not lines.caution
+    assert lines.pf < 2e-7 and lines.cov <= 0.05 and lines.calls <= 110 and not lines.caution
     assert weighted.pf / lines.pf == pytest.approx(1, abs=0.28)  # 3 errors of 3% and 9%
 
 
@@ -48,7 +48,21 @@ def test_a_footing_that_may_tilt_either_way():
     tilt = fr.Settlement(fr.Footing(width=2, load=400), soil, coarse, response="rotation")
     limit = fr.sample_response(tilt, n=1024, design="sobol", seed=1).quantile(0.9)
     with pytest.warns(fr.FootrelWarning, match="several design points"):
-        first, lines = fr.form(tilt.exceeds(limit)), fr.line_sampling(tilt.exceeds(limit), seed=1)
+        first = fr.form(tilt.exceeds(limit))
+    lines = fr.line_sampling(tilt.exceeds(limit), seed=1)
+    assert "design points" not in lines.caution
     # They mirror each other, but for the noise in a tilt, which is 0.08 in beta on each.
     assert np.linalg.norm(first.others, axis=1) == pytest.approx([first.beta], abs=0.15)
     assert (2 * first.pf, lines.pf) == pytest.approx((0.1, 0.1), rel=0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::footrel.FootrelWarning")
+def test_twin_footings_differ_either_way_without_alarm():
+    field = fr.RandomField(MODULUS, fr.Correlation("exponential", theta_x=20, theta_y=4), terms=40)
+    soil = fr.Soil(E=field, nu=0.3, c=80, phi=0, gamma=18)
+    left, right = fr.Footing(2, 250, x=-2), fr.Footing(2, 250, x=2)
+    model = fr.Settlement(left, soil, fr.Domain(24, 6, 0.6), "differential", neighbours=[right])
+    limit = fr.sample_response(model, n=2048, design="sobol", seed=1).quantile(0.9)
+    lines = fr.line_sampling(model.exceeds(limit), seed=1)
+    assert lines.pf == pytest.approx(0.1, rel=0.2) and lines.calls < 150  # one side gives 0.05
