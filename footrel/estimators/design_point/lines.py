@@ -20,7 +20,7 @@ UNEVEN = 0.7  # effective lines over lines: 0.95 on the footing, 0.5 on "concave
 class Bundle:
     """Lines u = foot + t alpha along the normal at one design point. Each fails for t > crossing.
 
-    `offset` is about the beta of its mode, and settles which mode counts a point where several fail.
+    `offset`, about its mode's beta, settles which mode counts a point where several fail.
     `start` is the t at which the look for a crossing begins.
     """
 
