@@ -104,3 +104,13 @@ def test_a_smooth_margin_stands_in_and_its_run_resumes(method, tmp_path):
     stored = (tmp_path / "run").read_bytes()
     assert method(Jumping().exceeds(1), checkpoint=tmp_path / "run").pf == first.pf
     assert (tmp_path / "run").read_bytes() == stored
+
+
+def test_a_checkpoint_from_before_smooth_margins_resumes_on_the_plain_one(tmp_path, monkeypatch):
+    state, path = fr.LimitState(lambda x: np.exp(x[:, 0]), standard(1)).exceeds(9), tmp_path / "run"
+    plain = fr.line_sampling(state, seed=1, checkpoint=path)
+    path.write_bytes(path.read_bytes().replace(b', "route": 2', b"", 1))
+    other = fr.LimitState(lambda x: 4 - x[:, 0], standard(1))  # so that its use would show
+    monkeypatch.setattr(fr.LimitState, "margin_for", lambda self, limit_state: other)
+    assert fr.line_sampling(state, seed=1).beta == pytest.approx(4)
+    assert fr.line_sampling(state, seed=1, checkpoint=path).pf == plain.pf
