@@ -138,8 +138,8 @@ def _checked(limit_state: Model, result: Result) -> tuple[Threshold, float]:
             f"pf = {result.pf:g}: the run found no boundary between failure and safety, so there "
             "is nothing to correct. Take more samples, or use line_sampling."
         )
-    points = getattr(result, "near_failure", None)
-    dim = len(getattr(result, "form", result).u) if points is None else points.shape[1]  # type: ignore[union-attr]
+    source = result.form if isinstance(result, SormResult) else result
+    dim = len(source.u) if isinstance(source, FormResult) else source.near_failure.shape[1]
     if (result.estimated, dim) != (limit_state.event, limit_state.dim):
         raise ValueError(
             f"The result is of '{result.estimated}' in {dim:,} standard normals, but this limit "

@@ -125,10 +125,17 @@ def beside_a_slope(terms, r):
     return fr.LimitAnalysis(fr.Footing(2, 1), clay(fields(terms)), domain).below(220)
 
 
+def weak_slope(terms, r):
+    """The slope and the footing fail together."""
+    soil = fr.Soil(E=20e3, nu=0.45, c=fields(terms)(24, 0.2), phi=0, gamma=18)
+    domain = fr.Domain(30, 8, r, slope=fr.Slope(angle=45, height=5, setback=4))
+    return fr.LimitAnalysis(fr.Footing(2, 1), soil, domain).below(30)
+
+
 def twins(terms, r):
     first, second = fr.Footing(2, 160, x=-2.5), fr.Footing(2, 160, x=2.5)
     soil, domain = clay(fields(terms, 10, 2)), fr.Domain(24, 6, r)
-    return fr.Settlement(first, soil, domain, "differential", neighbours=[second]).exceeds(0.007)
+    return fr.Settlement(first, soil, domain, "differential", neighbours=[second]).exceeds(0.006)
 
 
 def lines(n):
@@ -166,9 +173,8 @@ CASES = {
     "clay, pushed to collapse": Case(pushed_clay, 8, lines(24), 3, (100, 8)),
     "buried, collapse": Case(buried, 100, lines(60), 3, (100, 8)),
     "beside a slope, collapse": Case(beside_a_slope, 100, lines(50), 2.5, (80, 8)),
-    "twins, differential": Case(
-        twins, 100, partial(fr.monte_carlo, n=1500, seed=1), 3, (150, 24), ways=2
-    ),
+    "on a weak slope, collapse": Case(weak_slope, 60, lines(40), 2.5, (50, 6)),
+    "twins, differential": Case(twins, 100, lines(80), 3, (300, 24), ways=2),
 }
 
 

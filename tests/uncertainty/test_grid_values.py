@@ -95,3 +95,29 @@ def test_cell_edges_are_where_a_grid_jumps_inside_its_own_ground():
     soil = fr.Soil(**SAND | {"c": layers}, zones=[fr.Zone(x=(2, 20), E=E)])
     assert soil.cell_edges(16, 6) == ((4, 6), (1,))
     assert fr.Soil(**SAND).cell_edges(16, 6) == ((), ())
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*mechanism is about")
+@pytest.mark.parametrize(
+    "model", [fr.Settlement, fr.LimitAnalysis, fr.BearingCapacity, fr.SeismicCapacity]
+)
+def test_every_model_takes_grids_as_it_takes_the_same_cells_as_zones(model):
+    footing, domain = fr.Footing(2, 200), fr.Domain(16, 6, refinement=0.5)
+    grids, zones = (model(footing, soil, domain) for soil in as_grids_and_as_zones(SAND))
+    assert grids.at_mean() == pytest.approx(zones.at_mean(), rel=5e-3)
+
+
+@pytest.mark.slow
+def test_a_field_on_a_grid_settles_and_tilts_as_its_cells_do_as_zones():
+    rho = fr.Correlation("exponential", theta_x=4, theta_y=2)
+    E = fr.RandomField(fr.LogNormal(mean=3e4, cov=0.5), rho, grid=(15, 6))
+    footing, domain = fr.Footing(2, 200), fr.Domain(15, 6)
+    u = np.random.default_rng(1).standard_normal((1, 90))
+    zones = [
+        fr.Zone(x=(j - 7.5, j - 6.5), depth=(i, i + 1), E=value)
+        for (i, j), value in np.ndenumerate(E.sample(15, 6, u=u).values[0])
+    ]
+    field = fr.Settlement(footing, fr.Soil(**SAND | {"E": E}), domain).solve(u).to_frame()
+    cells = fr.Settlement(footing, fr.Soil(**SAND, zones=zones), domain).solve().to_frame()
+    assert field.to_numpy(float) == pytest.approx(cells.to_numpy(float), rel=1e-3, abs=1e-5)
