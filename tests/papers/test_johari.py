@@ -1,8 +1,13 @@
+import math
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import footrel as fr
+from footrel import workbench as wb
 from footrel.papers import johari
+from footrel.papers.johari import figures, score
 
 
 def test_the_polynomial_has_the_papers_size_and_moments():
@@ -19,3 +24,39 @@ def test_a_short_field_is_the_start_of_a_longer_one():
     padded = np.pad(short, [(0, 0), (0, 0), (0, 14)])
     expected = johari.model()(short.reshape(3, 12))
     assert johari.model(terms=20)(padded.reshape(3, 40)) == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_homogeneous_soil_follows_the_closed_form():
+    inputs = johari.Inputs(lengths=johari.HOMOGENEOUS, E=40e3, cov_E=0.2, cov_nu=1e-4)
+    model = inputs.model()
+    expansion = fr.polynomial_chaos(model, n=johari.points(model.dim), fresh=0)
+    # Settlement goes as 1 / E, and the mean of 1 / E is (1 + COV²) over the mean of E.
+    assert expansion.mean == pytest.approx(model.at_mean() * 1.04, rel=2e-3)
+    assert model.at_mean() == pytest.approx(0.0198 * 30 / 40, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [([1, 4, 9], 0.525), ([1, 2, 3], math.inf), ([7, 8, 9], math.inf), ([9, 8, 1], math.inf)],
+)
+def test_a_crossing_is_found_only_where_the_field_overtakes(field, expected):
+    found = score.crossing(np.array([0.4, 0.5, 0.6]), np.array(field), np.array([4, 5, 6]))
+    assert found == pytest.approx(expected)
+
+
+def sampler(lengths, cov):
+    """Settlements whose Pf is higher on the field at any COV."""
+    centre = 0.02 if lengths == johari.HOMOGENEOUS else 0.024
+    return fr.ResponseSample.from_values(centre + cov * np.linspace(-0.02, 0.03, 200))
+
+
+def test_curves_that_do_not_cross_are_not_said_to(capsys):
+    score.variability(wb.Study("johari"), np.array([0.7, 0.8]), sampler)
+    assert "No crossing is bracketed by COVs of 0.7 to 0.8" in capsys.readouterr().out
+
+
+def test_the_released_notebook_can_still_draw_from_samplers():
+    figures.against_cov(np.array([0.4, 0.5]), sampler, sampler, limit=0.025)
+    expected = [100 * np.mean(sampler(johari.LENGTHS, cov).values >= 0.025) for cov in (0.4, 0.5)]
+    assert list(plt.gca().lines[0].get_ydata()) == pytest.approx(expected)
+    plt.close()

@@ -5,6 +5,7 @@ finite-element method", Scientia Iranica A. Units: kN, m, kPa, degrees; probabil
 """
 
 import math
+from dataclasses import dataclass
 
 from footrel.models.footing import Domain, Footing
 from footrel.models.settlement import Settlement
@@ -43,16 +44,50 @@ def soil_name(lengths: tuple[float, float]) -> str:
     return "Homogeneous" if lengths == HOMOGENEOUS else "lx = {:g} m, ly = {:g} m".format(*lengths)
 
 
+def points(dim: int) -> int:
+    """The collocation points of order 2: one a term, and up to 15 more. For 12 variables, 106."""
+    return math.comb(dim + 2, 2) + min(math.comb(dim, 2), COLLOCATION_POINTS - CHAOS_TERMS)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What every study of the notebook follows. The defaults are the paper's case."""
+
+    width: float = FOOTING.width
+    pressure: float = 150.0
+    domain: tuple[float, float] = (DOMAIN.width, DOMAIN.depth)
+    E: float = 30e3
+    nu: float = 0.3
+    c: float = 20.0
+    phi: float = 25.0
+    psi: float = 0.0
+    gamma: float = 0.0
+    cov_E: float = 0.3
+    cov_nu: float = 0.05
+    rho: float = -0.5
+    lengths: tuple[float, float] = LENGTHS
+    terms: int = 6
+    limits: tuple[float, float] = (LIMIT, LOWER_LIMIT)
+    longer_x: tuple[float, ...] = (25.0, 30.0)
+    longer_y: tuple[float, ...] = (2.0, 3.0)
+    covs: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)  # our choice
+
+    def model(self) -> Settlement:
+        """The flexible footing on cross-correlated fields of E and nu."""
+        correlation = Correlation.from_lengths(*self.lengths)
+        soil = Soil(
+            E=RandomField(LogNormal(mean=self.E, cov=self.cov_E), correlation, terms=self.terms),
+            nu=RandomField(LogNormal(mean=self.nu, cov=self.cov_nu), correlation, terms=self.terms),
+            c=self.c,
+            phi=self.phi,
+            psi=self.psi,
+            gamma=self.gamma,
+            cross_correlation={("E", "nu"): self.rho},
+        )
+        footing = Footing(width=self.width, load=self.pressure * self.width, rigid=False)
+        return Settlement(footing, soil, Domain(*self.domain))
+
+
 def model(lengths: tuple[float, float] = LENGTHS, cov: float = 0.3, terms: int = 6) -> Settlement:
-    """The paper's footing on cross-correlated fields of E, with this `cov`, and nu."""
-    correlation = Correlation.from_lengths(*lengths)
-    soil = Soil(
-        E=RandomField(LogNormal(mean=30e3, cov=cov), correlation, terms=terms),
-        nu=RandomField(LogNormal(mean=0.3, cov=0.05), correlation, terms=terms),
-        c=20,
-        phi=25,
-        psi=0,
-        gamma=0,
-        cross_correlation={("E", "nu"): -0.5},
-    )
-    return Settlement(FOOTING, soil, DOMAIN)
+    """The paper's footing, with these correlation lengths and this `cov` of E."""
+    return Inputs(lengths=lengths, cov_E=cov, terms=terms).model()

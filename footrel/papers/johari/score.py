@@ -1,5 +1,6 @@
 """Johari & Sabzi's printed results against ours: rows, tolerances and causes."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -8,7 +9,7 @@ import numpy as np
 from footrel.checks import Array
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.papers import johari as paper
-from footrel.papers.rows import Rows, Study
+from footrel.papers.rows import Rows, Study, paper_only
 
 # The paper's two programs differ by 2.6%. Near Pf = 10%, 2% in settlement moves Pf by 3 points.
 ON_SETTLEMENT, ON_SCATTER, ON_PF = 0.03, 0.06, 3.0
@@ -22,6 +23,7 @@ def percent(sample: ResponseSample, limit: float = paper.LIMIT) -> tuple[float, 
     return 100 * estimate.pf, 100 * estimate.pf * estimate.cov
 
 
+@paper_only
 def mean_soil(study: Study, settlement: float) -> None:
     yardstick = "The paper's own yardstick, on a mesh that it does not give."
     rows = Rows(study, "mean-soil")
@@ -38,9 +40,11 @@ def mean_soil(study: Study, settlement: float) -> None:
     rows.conclude(
         "The footing settles 19.8 mm on the mean soil.",
         f"It settles {1e3 * settlement:.1f} mm here. The paper quotes 19.3 mm for PLAXIS.",
+        section="Section 7, Fig. 4",
     )
 
 
+@paper_only
 def two_methods(study: Study, samples: Mapping[str, ResponseSample], terms: int) -> None:
     """Table 2."""
     row = partial(_row, study, "Table 2", "polynomial")
@@ -66,11 +70,13 @@ def two_methods(study: Study, samples: Mapping[str, ResponseSample], terms: int)
         "Section 8", "Terms of the polynomial", paper.CHAOS_TERMS, terms, 0, kind="arithmetic"
     )
     rows.conclude(
-        "A polynomial fitted to 106 analyses gives the same settlements as 10,000 analyses.",
+        "A polynomial fitted to 106 analyses comes close to 10,000 analyses.",
         evidence,
+        section="Section 8, Table 2 and Figs 8 and 9",
     )
 
 
+@paper_only
 def speed(study: Study) -> None:
     hours = {name: row[3] for name, row in paper.TABLE_2.items()}
     rows = Rows(study, "speed")
@@ -83,12 +89,14 @@ def speed(study: Study) -> None:
         kind="arithmetic",
     )
     rows.conclude(
-        "RFEM takes about 50 times as long as the polynomial.",
+        "RFEM takes up to 50 times as long as the polynomial.",
         "Its own hours give 53, and RFEM needs 94 times as many analyses.",
         "Times belong to the paper's program and machine.",
+        section="Section 8, Table 2",
     )
 
 
+@paper_only
 def lengths(study: Study, srsm: Sampler, rfem: Sampler) -> None:
     """Table 3."""
     row = partial(_row, study, "Table 3", "lengths")
@@ -114,47 +122,52 @@ def lengths(study: Study, srsm: Sampler, rfem: Sampler) -> None:
     rows.conclude(
         "Pf and the scatter grow with the correlation lengths, up to those of a homogeneous soil.",
         evidence,
+        section="Section 8, Table 3 and Fig. 10",
     )
 
 
+@paper_only
 def variability(study: Study, covs: Array, srsm: Sampler) -> None:
     """Figs 11 and 12."""
-    upper, lower = (
-        np.array(
-            [[percent(srsm(case, cov), limit)[0] for cov in covs] for case in paper.SOILS.values()]
-        )
-        for limit in (paper.LIMIT, paper.LOWER_LIMIT)
-    )
+
+    def curves(limit: float) -> Array:
+        soils = paper.SOILS.values()
+        return np.array([[percent(srsm(soil, cov), limit)[0] for cov in covs] for soil in soils])
+
+    covs, upper, lower = np.array(covs), curves(paper.LIMIT), curves(paper.LOWER_LIMIT)
     rows = Rows(study, "variability")
     for item, pf in (("Fig. 11", upper), ("Fig. 12", lower)):
         note = f"On the field it goes from {pf[0, 0]:.0f}% to {pf[0, -1]:.0f}%."
-        rises = (np.diff(pf) > 0).all()
-        rows.check(item, "Pf rises with the COV of E", rises, note)
+        rows.check(item, "Pf rises with the COV of E", (np.diff(pf) > 0).all(), note)
+    steps = np.diff([upper, lower]) > 0
     rows.conclude(
         "Pf rises with the COV of E.",
-        f"It does at every step from a COV of {covs[0]:g} to {covs[-1]:g}, on both soils "
-        "and at both limits.",
+        f"It does at {steps.sum()} of {steps.size} steps from a COV of {covs[0]:g} to "
+        f"{covs[-1]:g}, on both soils and at both limits.",
+        section="Section 8, Figs 11 and 12",
     )
 
-    lead = upper[0] - upper[1]
-    last = np.flatnonzero(lead < 0)[-1]
-    crossing = float(np.interp(0, lead[last : last + 2], covs[last : last + 2]))
-    cause = (
-        "Unknown. The paper's 0.7 may be only the first of its plotted points past the crossing."
+    # Settlements that are all 3% smaller act as a limit that is 3% higher.
+    rows, found = Rows(study, "crossing"), []
+    guess = (
+        "Within what 3% in settlement can do. We guess, too, that 0.7 is only the first of the "
+        "paper's plotted points past the crossing."
     )
-    rows = Rows(study, "crossing")
-    rows.compare(
-        "Fig. 11",
-        "COV of E at which the field overtakes the homogeneous soil",
-        paper.CROSSING_COV,
-        crossing,
-        0.1,
-        if_differs=cause,
-    )
+    for name, factor in (("", 1), (", 3% stiffer", 0.97), (", 3% softer", 1.03)):
+        found.append(crossing(covs, *curves(paper.LIMIT / factor)))
+        quantity = f"COV of E at which the field overtakes the homogeneous soil{name}"
+        kind = "range" if name else "test"
+        rows.compare(
+            "Fig. 11", quantity, paper.CROSSING_COV, found[-1], 0.1, kind=kind, if_differs=guess
+        )
     rows.conclude(
-        "At a limit of 25 mm, a homogeneous soil has the higher Pf up to a COV of 0.7.",
-        f"The curves do cross, but at {crossing:.2f}.",
-        cause,
+        "At a limit of 25 mm, a homogeneous soil has the higher Pf for COVs of E below 0.7.",
+        f"Here that is so below {found[0]:.2f}. With settlements 3% larger or smaller, about as "
+        f"the paper's two programs differ, that becomes {found[2]:.2f} or {found[1]:.2f}."
+        if np.isfinite(found).all()
+        else f"No crossing is bracketed by COVs of {covs[0]:g} to {covs[-1]:g}; widen them.",
+        guess,
+        section="Section 8, Fig. 11",
     )
 
     excess = lower[0] - lower[1]
@@ -162,10 +175,22 @@ def variability(study: Study, covs: Array, srsm: Sampler) -> None:
         f"At 20 mm a field's Pf is higher by {excess.min():.0f} to {excess.max():.0f} points."
     )
     statement = "At 20 mm the field has the higher Pf at some COV below 0.7"
-    unsafe = (excess[covs < paper.CROSSING_COV] > 1).any()
     rows = Rows(study, "spatial")
-    rows.check("Fig. 12", statement, unsafe, evidence)
-    rows.conclude("Ignoring spatial variation is not always on the safe side.", evidence)
+    rows.check("Fig. 12", statement, (excess[covs < paper.CROSSING_COV] > 1).any(), evidence)
+    rows.conclude(
+        "Spatial variation must be modelled: a homogeneous soil does not always have the higher "
+        "Pf.",
+        evidence,
+        section="Sections 8 and 9, Fig. 12",
+    )
+
+
+def crossing(covs: Array, field: Array, homogeneous: Array) -> float:
+    """The COV at which the field's Pf last rises past the other; infinite if it never does."""
+    lead = field - homogeneous
+    for i in np.flatnonzero((lead[:-1] < 0) & (lead[1:] >= 0))[::-1]:
+        return float(np.interp(0, lead[i : i + 2], covs[i : i + 2]))
+    return math.inf
 
 
 def _row(
