@@ -5,14 +5,17 @@ doi:10.1061/(ASCE)1532-3641(2008)8:2(134). Loads are in kN/m.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
+from scipy.interpolate import CubicSpline, RectBivariateSpline
 
 from footrel.checks import Array, quietly
 from footrel.models.base import Model
-from footrel.uncertainty.distributions import Beta, LogNormal
+from footrel.models.footing import Domain, Footing
+from footrel.models.settlement import Settlement
+from footrel.uncertainty.distributions import Beta, Distribution, LogNormal
 from footrel.uncertainty.soil import FractionOfPhi, Soil
 
 WIDTH = 2.0  # m
@@ -86,41 +89,101 @@ TABLE_4 = {
 }
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """What every study of the notebook follows. The defaults are the paper's case."""
+
+    width: float = WIDTH
+    domain: tuple[float, float] = DOMAIN
+    gamma: float = 18.0
+    c: float = 20.0
+    phi: float = 30.0
+    cov_c: float = 0.2
+    cov_phi: float = 0.1
+    phi_max: float = PHI_RANGE[1]
+    dilation: float = 2 / 3
+    E: float = 60e3
+    nu: float = 0.3
+    cov_E: float = 0.15
+    cov_nu: float = 0.05
+    rho: float = RHO[1]
+    interface: float = INTERFACE
+    limit: float = SETTLEMENT_LIMIT
+    loads: tuple[float, ...] = tuple(TABLE_2[0])
+    service_loads: tuple[float, ...] = tuple(TABLE_3[0])
+    safety_factor: float = 3.1
+
+    def strength(self) -> tuple[LogNormal, Beta]:
+        """The distributions of c (kPa) and phi (degrees)."""
+        phi = Beta(mean=self.phi, cov=self.cov_phi, lower=0, upper=self.phi_max)
+        return LogNormal(mean=self.c, cov=self.cov_c), phi
+
+    def stiffness(self) -> tuple[LogNormal, LogNormal]:
+        """The distributions of E (kPa) and nu."""
+        return LogNormal(mean=self.E, cov=self.cov_E), LogNormal(mean=self.nu, cov=self.cov_nu)
+
+    def soil(self) -> Soil:
+        """The mean soil. Its stress at rest is the one that switching gravity on would give."""
+        psi, k0 = FractionOfPhi(self.dilation), self.nu / (1 - self.nu)
+        return Soil(E=self.E, nu=self.nu, c=self.c, phi=self.phi, psi=psi, gamma=self.gamma, k0=k0)
+
+    def ultimate_soil(self, rho: float = 0.0) -> Soil:
+        """The soil of the ultimate limit state: c and phi are random, with correlation `rho`."""
+        c, phi = self.strength()
+        return replace(self.soil(), c=c, phi=phi, k0=None, cross_correlation={("c", "phi"): rho})
+
+    def settlement(
+        self, load: float, nus: Sequence[float] = (0.05, 0.15, 0.25, 0.3, 0.35, 0.42, 0.49)
+    ) -> Callable[[Array, Array], Array]:
+        """The settlement (m) for any E and nu, by a spline through a solve at each of `nus`.
+
+        On a uniform soil it is proportional to 1 / E. The interface's spring is added.
+        """
+        footing, domain = Footing(width=self.width, load=load), Domain(*self.domain)
+        solved = [Settlement(footing, replace(self, nu=nu).soil(), domain).at_mean() for nu in nus]
+        spline, spring = CubicSpline(nus, np.log(solved)), load / self.width / self.interface
+        return lambda E, nu: np.exp(spline(np.clip(nu, 0, 0.5))) * self.E / E + spring
+
+
 def strength(cov_c: float = 0.2, cov_phi: float = 0.1) -> tuple[LogNormal, Beta]:
-    """The distributions of c (kPa) and phi (degrees)."""
-    lower, upper = PHI_RANGE
-    return LogNormal(mean=20, cov=cov_c), Beta(mean=30, cov=cov_phi, lower=lower, upper=upper)
+    """The paper's distributions of c (kPa) and phi (degrees)."""
+    return Inputs(cov_c=cov_c, cov_phi=cov_phi).strength()
 
 
 def stiffness(cov_e: float = 0.15, cov_nu: float = 0.05) -> tuple[LogNormal, LogNormal]:
-    """The distributions of E (kPa) and nu."""
-    return LogNormal(mean=60e3, cov=cov_e), LogNormal(mean=0.3, cov=cov_nu)
+    """The paper's distributions of E (kPa) and nu."""
+    return Inputs(cov_E=cov_e, cov_nu=cov_nu).stiffness()
 
 
-def ultimate_soil(rho: float = 0.0) -> Soil:
-    """The soil of the ultimate limit state: c and phi are random, with correlation `rho`."""
-    c, phi = strength()
-    pairs = {("c", "phi"): rho}
-    return Soil(E=60e3, nu=0.3, c=c, phi=phi, psi=PSI, gamma=18, cross_correlation=pairs)
+ultimate_soil = Inputs().ultimate_soil
 
 
 def service_soil(rho: float = 0.0) -> Soil:
-    """The soil of the serviceability limit state: E and nu are random, with correlation `rho`."""
+    """The paper's soil with E and nu random, and K0 = 0.5 whatever nu is."""
     E, nu = stiffness()
     return Soil(E=E, nu=nu, c=20, phi=30, psi=20, gamma=18, cross_correlation={("E", "nu"): rho})
 
 
-def interpolated(capacity: Model) -> Callable[[Array, Array], Array]:
+def standard(c: float, phi: float, rho: float) -> tuple[float, float]:
+    """Where a soil lies in the paper's standard space (its Eqs 7 to 10)."""
+    z1, z2 = (float(law.to_normal(x)) for law, x in zip(strength(), (c, phi), strict=True))
+    return z1, (z2 - rho * z1) / math.sqrt(1 - rho**2)
+
+
+def interpolated(
+    capacity: Model, laws: Sequence[Distribution] = strength()
+) -> Callable[[Array, Array], Array]:
     """The collapse load for any c and phi, by a spline through 30 solves of `capacity`.
 
-    `capacity` stands on `ultimate_soil(0)`. Outside the grid, the load keeps its value at the edge.
+    Its c and phi are independent, and follow `laws`. Outside the grid, the load keeps its value
+    at the edge.
     """
-    grids = np.geomspace(2, 60, 5), np.linspace(5, 40, 6)
+    c, phi = (law.mean for law in laws)
+    highest = min(phi + 10, float(laws[1].from_normal(5.0)))
+    grids = np.geomspace(c / 10, 3 * c, 5), np.linspace(phi / 6, highest, 6)
     nodes = np.meshgrid(*grids, indexing="ij")
-    u = np.column_stack(
-        [law.to_normal(x.ravel()) for law, x in zip(strength(), nodes, strict=True)]
-    )
-    with quietly():  # at phi = 40°, far from any design point, the mechanism nears the sides
+    u = np.column_stack([law.to_normal(x.ravel()) for law, x in zip(laws, nodes, strict=True)])
+    with quietly():  # at the highest phi, far from any design point, the mechanism nears the sides
         loads = capacity.evaluate(u).reshape(5, 6)
     spline = RectBivariateSpline(np.log(grids[0]), grids[1], np.log(loads))
     return lambda c, phi: np.exp(spline.ev(np.log(c), phi))
