@@ -1,8 +1,8 @@
 """The settlement of a footing on uncertain soil, by finite elements."""
 
-import copy
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy as shallow_copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from footrel.mechanics import ground
 from footrel.mechanics.elastoplastic.guide import Guide, make_guide
 from footrel.mechanics.elastoplastic.loading import Path, load_in_steps
 from footrel.mechanics.elastoplastic.problem import Problem
+from footrel.mechanics.elastoplastic.pushing import CAREFUL
 from footrel.mechanics.elastoplastic.sensitivity import gradients
 from footrel.mechanics.elastoplastic.solution import Solution, solution
 from footrel.mechanics.elastoplastic.system import response_names
@@ -24,8 +25,10 @@ from footrel.models.base import Threshold
 from footrel.models.footing import Footing
 from footrel.models.footing_model import one_row, soil_of, water_of
 from footrel.models.layout import checked_neighbours
+from footrel.models.load_margin import LoadMargin, toward_failure
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil
+from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import PROPERTIES, Soil
 
@@ -98,12 +101,13 @@ class Settlement(MeshedModel):
     _fast: FastPath = field(init=False, repr=False)
     _at_mean: Array = field(init=False, repr=False)
     _way: int | None = field(init=False, repr=False, default=None)  # one sign of a difference
+    _margins: dict[object, LoadMargin | None] = field(init=False, repr=False, default_factory=dict)
 
     batch_size = 10
     has_gradient = True
 
     def __post_init__(self) -> None:
-        sand = self._mesh_the_ground()
+        self._mesh_the_ground()
         if caution := getattr(self.soil, "settlement_caution", None):  # a clay from soundings
             warn(caution)
         mean, _ = self._meshed.one(None, self._acting(None))
@@ -111,14 +115,13 @@ class Settlement(MeshedModel):
         _check_mean(mean, path)
         object.__setattr__(self, "_at_mean", mean.system.responses(path.states[-1].displacement))
         fast = None
-        if sand and self.dim:
+        if self._is_on_sand(self._meshed) and self.dim:
             with quietly():  # the soil's own warnings have been given
                 fast = self._fast_path(self._on(COHESIONLESS_QUICK))
         fast = fast or FastPath(self._meshed, self._guide(mean, path), 1.0)
         object.__setattr__(self, "_fast", fast)
 
-    def _mesh_the_ground(self) -> bool:
-        """Returns whether a footing stands on sand."""
+    def _mesh_the_ground(self) -> None:
         object.__setattr__(self, "neighbours", checked_neighbours(self.neighbours))
         if self.response == "differential" and not self.neighbours:
             raise ValueError(
@@ -126,21 +129,28 @@ class Settlement(MeshedModel):
                 "tilt of one footing, use 'rotation'."
             )
         choice("response", self.response, self._names)
-        domain = self.ground_domain
-        rigid = [k for k, each in enumerate(self.footings) if each.rigid]
-        meshed = meshed_soil(self.footings, self.soil, domain, RIGID if rigid else FLEXIBLE)
-        sand = any(meshed.near_footing(meshed.sampler.at_mean()["c"], k) < 1 for k in rigid)
-        object.__setattr__(self, "_meshed", self._on(COHESIONLESS) if sand else meshed)
-        self._use(self._meshed.system.mesh, self._meshed.sampler)
-        return sand
+        meshed = self._on(RIGID if any(each.rigid for each in self.footings) else FLEXIBLE)
+        meshed = self._on(COHESIONLESS) if self._is_on_sand(meshed) else meshed
+        object.__setattr__(self, "_meshed", meshed)
+        self._use(meshed.system.mesh, meshed.sampler)
+
+    def _is_on_sand(self, meshed: MeshedSoil) -> bool:
+        c = meshed.sampler.at_mean()["c"]
+        return any(f.rigid and meshed.near_footing(c, k) < 1 for k, f in enumerate(self.footings))
 
     def _on(self, grading: Grading) -> MeshedSoil:
         return meshed_soil(self.footings, self.soil, self.ground_domain, grading)
 
     def _guide(self, mean: Problem, path: Path) -> Guide | None:
         # When the strength or the load varies, so does the error of taking few steps.
-        varies = self._random_actions or self.sampler.random - {"E", "nu"}
-        return make_guide(mean, path, least_steps=4 if varies else 1) if self.dim else None
+        return (
+            make_guide(mean, path, least_steps=4 if self._may_collapse else 1) if self.dim else None
+        )
+
+    @property
+    def _may_collapse(self) -> bool:
+        """Whether the strength or the load varies, and not the stiffness alone."""
+        return bool(self._random_actions or self.sampler.random - {"E", "nu"})
 
     def _fast_path(self, coarser: MeshedSoil) -> FastPath | None:
         """The fast path on a coarser mesh, if the mean soil settles nearly as much there."""
@@ -173,7 +183,9 @@ class Settlement(MeshedModel):
     def on_mesh(self, refinement: float, soil: Soil | None = None) -> "Settlement":
         domain = replace(self.ground_domain, refinement=refinement)
         with quietly():
-            return FromRest(self.footing, soil or self.soil, domain, self.response, self.neighbours)
+            copy = FromRest(self.footing, soil or self.soil, domain, self.response, self.neighbours)
+        object.__setattr__(copy, "_original", getattr(self, "_original", self))
+        return copy
 
     def at_mean(self) -> float:
         """The response with every input at its mean."""
@@ -193,10 +205,25 @@ class Settlement(MeshedModel):
         ways = len(self._meshed.system.ways(self.response))
         if limit_state.sign > 0 or ways == 1 or self._way is not None:
             return ()
-        copies = [copy.copy(self) for _ in range(ways)]
-        for way, each in enumerate(copies):
-            object.__setattr__(each, "_way", way)
-        return [replace(limit_state, response=each) for each in copies]
+        return [replace(limit_state, response=self._one_way(way)) for way in range(ways)]
+
+    def margin_for(self, limit_state: Threshold) -> LoadMargin | None:
+        """A margin on the load, where the limit is only reached near collapse."""
+        if limit_state.sign > 0 or not self._may_collapse:
+            return None
+        key = repr(limit_state.limit), self._way
+        if key not in self._margins:
+            margin = None
+            with quietly(), one_blas_thread():
+                if not self._fast_path_reaches(limit_state):
+                    coarse = (
+                        self._on(COHESIONLESS_QUICK)
+                        if self._is_on_sand(self._meshed)
+                        else self._meshed
+                    )
+                    margin = LoadMargin.quick(limit_state, coarse, self._meshed)
+            self._margins[key] = margin
+        return self._margins[key]
 
     def evaluate(self, u: Array) -> Array:
         return np.array([self._value(solved) for solved in self._solve_each(u)])
@@ -211,8 +238,7 @@ class Settlement(MeshedModel):
         values, gradient = np.empty(len(u)), np.zeros((len(u), self.dim))
         for i, solved in enumerate(self._solve_each(u)):
             values[i] = self._value(solved)
-            by_property, by_load = self._differentiate(solved, self.sampler.random)
-            gradient[i] = self._pullback(solved.meshed.sampler, u[[i]], by_property, by_load[None])
+            gradient[i] = self._gradient(solved, u[[i]], self.sampler.random)
         return values, gradient
 
     def solve(self, u: ArrayLike | None = None) -> Solution:
@@ -276,6 +302,42 @@ class Settlement(MeshedModel):
     def _column(self) -> int:
         return self._names.index(self.response)
 
+    def _one_way(self, way: int | None) -> "Settlement":
+        model = shallow_copy(self)
+        object.__setattr__(model, "_way", way)
+        return model
+
+    def _fast_path_reaches(self, limit_state: Threshold) -> bool:
+        """Whether it solves the soils that about reach the limit, and weak ones that are as rare.
+
+        The mean soil's settlement may hardly depend on strength, and so not show a collapse.
+        """
+        origin, limit = np.zeros((1, self.dim)), limit_state.scale
+
+        def look(u: Array, names: set[str]) -> tuple[float, Array] | None:
+            solved = next(self._solve_each(u, from_rest=False))
+            return solved.path and (self._value(solved), self._gradient(solved, u, names))
+
+        u = origin
+        for _ in range(2):
+            if (found := look(u, self.sampler.random)) is None:
+                return False
+            value, gradient = found
+            short = value * math.log(limit / value) if value > limit / 10 else limit - value
+            u = toward_failure(u, short, -gradient)
+        distance = float(np.linalg.norm(u)) + 0.5 if limit > self.at_mean() else 0.5
+        for names in (self.sampler.random, self.sampler.random - {"E", "nu"}):
+            u = origin
+            for _ in range(3):
+                if (found := look(u, names)) is None:
+                    return False
+                u = distance * found[1][None] / (np.linalg.norm(found[1]) or 1)
+        return True
+
+    def _gradient(self, solved: Solved, row: Array, names: set[str]) -> Array:
+        by_property, by_load = self._differentiate(solved, names)
+        return self._pullback(solved.meshed.sampler, row, by_property, by_load[None])[0]
+
     def _ways(self, problem: Problem) -> Array:
         ways = problem.system.ways(self.response)
         return ways if self._way is None else ways[[self._way]]
@@ -286,7 +348,7 @@ class Settlement(MeshedModel):
         moved = solved.path.displacement(solved.problem)
         return solved.scale * (self._ways(solved.problem) @ moved).item()
 
-    def _solve_each(self, u: Array | None) -> Iterator[Solved]:
+    def _solve_each(self, u: Array | None, from_rest: bool = True) -> Iterator[Solved]:
         """Each row of u, or the mean soil: by the fast path if it converges, or else from rest."""
         meshed, guide, scale = self._fast
         batch, loads = soil_of(meshed.sampler, u), self._acting(u)
@@ -299,7 +361,7 @@ class Settlement(MeshedModel):
             if meshed is not self._meshed:
                 own = soil_of(self._meshed.sampler, None if u is None else u[[i]])
                 [problem] = self._meshed.problems(own, loads[[i]])
-            yield self._from_rest(problem, own)
+            yield self._from_rest(problem if from_rest else None, own)
 
     def _from_rest(self, problem: Problem | None, own: ground.Properties) -> Solved:
         path = problem and load_in_steps(problem, problem.load)
@@ -326,9 +388,18 @@ class Settlement(MeshedModel):
 class FromRest(Settlement):
     """With no fast path, and no solve of the mean soil when it is built."""
 
+    _original: Settlement
+
     def __post_init__(self) -> None:
         self._mesh_the_ground()
         object.__setattr__(self, "_fast", FastPath(self._meshed, None, 1.0))
+
+    def margin_for(self, limit_state: Threshold) -> LoadMargin | None:
+        """Of the same kind as the original's, so that the two can be compared."""
+        original = self._original._one_way(self._way)
+        if original.margin_for(replace(limit_state, response=original)) is None:
+            return None
+        return LoadMargin(limit_state, self._meshed, CAREFUL)
 
     def at_mean(self) -> float:
         return float(self.at_loads(self.footing.mean_load)[0])

@@ -13,7 +13,7 @@ from footrel.mechanics.elastoplastic.mohr_coulomb import (
     return_stress,
     stress_at,
 )
-from footrel.mechanics.skyline import Factors, dot, substitute
+from footrel.mechanics.skyline import Factors, add_scaled, dot, substitute
 
 # More would only resolve the unstable modes at the corners, which the forward solve leaves out too.
 ITERATIONS = 9
@@ -48,16 +48,21 @@ def step_back(
     readout: Array,
     later: Array,
     adjoint: Array,
+    held: Array,
 ) -> tuple[Array, Array]:
     """Solve the transposed tangent equations of a step for `adjoint`, which holds a first guess.
 
     `later`, (points, 4), is how much a stress left by this step lowers the response through the
     steps after it, per unit area. Returns the same for the stress at this step's start, and the
-    adjoint's strain.
+    adjoint's strain. If the step was pushed, `held` is its unit load, and `held . adjoint` stays as
+    it was guessed; otherwise it is empty.
     """
     jacobians = _return_jacobians(materials, start, strain)
     virtual, earlier, stress = np.empty_like(strain), np.empty_like(later), np.empty_like(later)
     residual, history = np.empty(len(adjoint)), np.empty((2, MEMORY + 1, len(adjoint)))
+    unit_move = held.copy()
+    if len(held):
+        substitute(grid.offset, factors[1], factors[0], unit_move)
     for iteration in range(ITERATIONS + 1):
         strains(grid, adjoint, virtual)
         for p in range(len(strain)):
@@ -76,6 +81,8 @@ def step_back(
         copy_into(residual, readout)
         subtract_forces(grid, stress, residual)
         substitute(grid.offset, factors[1], factors[0], residual)
+        if len(held):
+            add_scaled(residual, -dot(held, residual) / dot(held, unit_move), unit_move)
         for k in range(len(residual)):
             residual[k] *= flexibility
         if dot(residual, residual) <= 1e-8 * dot(adjoint, adjoint):

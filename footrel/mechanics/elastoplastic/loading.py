@@ -115,14 +115,14 @@ def _push(
         if state.load >= load:
             return Path([*states, _between(states[-1], state, load)], "carried")
         states.append(state)
-        if _has_levelled_off(problem, states):
+        if has_levelled_off(problem, states):
             return Path(states, "collapsed")
         wanted = (growth - 1) * problem.settlement(state.displacement)
         guess = state.step * max(1.0, wanted / problem.settlement(state.step))
     return Path(states, "unsolved")
 
 
-def _has_levelled_off(problem: Problem, states: list[State]) -> bool:
+def has_levelled_off(problem: Problem, states: list[State]) -> bool:
     half_way = problem.settlement(states[-1].displacement) / 2
     early = [s.load for s in states[1:] if problem.settlement(s.displacement) <= half_way]
     peak = max(state.load for state in states[1:])

@@ -21,10 +21,12 @@ def gradients(
     properties: ground.Properties,
     names: Iterable[str],
     rounds: int,
+    pushed: bool = False,
 ) -> tuple[dict[str, Array], Array]:
     """d (readout . displacement) / d property at each point, and the same per kN/m of each load.
 
     One adjoint solve for each load step, last to first, each of `rounds` rounds of iterations.
+    If the path was `pushed`, they are those of the last load plus readout . displacement.
     """
     system, points, states = problem.system, len(problem.materials), path.states
     if path.shortfall is not None:
@@ -44,10 +46,13 @@ def gradients(
             factors, flexibility = path.steering[j]
         else:
             factors, flexibility = problem.factors(start, end.step, ELASTIC_SHARE), 1.0
+        held = problem.unit_load if pushed else np.empty(0)
+        if pushed:  # only the last step's load counts, and its mechanism is a good first guess
+            adjoint = -end.step / problem.settlement(end.step) * (end is states[-1])
         for _ in range(rounds):
             earlier, virtual = step_back(
                 system.grid, problem.materials, start.stress, strain,
-                factors, flexibility, readout, later, adjoint,
+                factors, flexibility, readout, later, adjoint, held,
             )  # fmt: skip
         later[:, :3] += virtual
         stress = _stress(problem.materials, start, strain)
@@ -59,9 +64,11 @@ def gradients(
         share = (end.load - states[0].load) / net_load if net_load else 1 / (len(states) - 1)
         # A load acts on the level of this step, and on how that is shared among the footings.
         by_level, by_shares = problem.settlement(adjoint), system.unit_loads @ adjoint
-        by_loads += share * by_level + (by_shares - by_level) * end.load / (problem.load or 1)
+        by_loads += (by_shares - by_level) * end.load / (problem.load or 1)
         by_replaced_force -= adjoint
-        by_replaced_load += (1 - share) * by_level
+        if not pushed:
+            by_loads += share * by_level
+            by_replaced_load += (1 - share) * by_level
         later = earlier
     by_rest_stress -= later
 

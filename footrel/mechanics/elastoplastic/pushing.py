@@ -1,0 +1,78 @@
+"""The load under which a footing settles by a given amount, found by pushing it down that far.
+
+Unlike the settlement under a given load, this is finite and smooth all the way to collapse.
+"""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from footrel.checks import Array
+from footrel.mechanics.elastoplastic.anderson import Stop
+from footrel.mechanics.elastoplastic.loading import STEPS, TOLERANCE, Path, has_levelled_off
+from footrel.mechanics.elastoplastic.problem import Problem
+from footrel.runs.watch import heed
+
+MOST_STEPS = 200
+NEAR = 0.01  # of the limit; the rest of the way is taken as straight
+
+
+class Pace(NamedTuple):
+    """How a push is taken."""
+
+    steps: int  # the fewest
+    growth: float  # the most by which one step multiplies the movement
+    tolerance: float  # unbalanced force, as a share of the load
+
+
+QUICK, CAREFUL = Pace(8, 1.6, 2e-3), Pace(STEPS, 1.2, TOLERANCE)
+
+
+class Pushed(NamedTuple):
+    """`load` (kN/m, in all) is NaN if the push failed. `stiffness` is its slope by the limit."""
+
+    load: float
+    stiffness: float
+    path: Path
+
+
+def push_until(problem: Problem, ways: Array, limit: float, pace: Pace) -> Pushed:
+    """Until the greatest of `ways` x displacement reaches `limit`, or the load levels off."""
+    states = [problem.at_rest]
+    shape = problem.elastic_shape * max(
+        problem.load - problem.at_rest.load, 0.1 * abs(problem.load)
+    )
+    guess = shape * min(0.5, limit / pace.steps / max((ways @ shape).max(), 1e-12))
+    size = problem.settlement(guess) / problem.settlement(problem.elastic_shape)
+    while len(states) < MOST_STEPS:
+        heed()
+        start, size = states[-1], max(size, states[-1].load)
+        stop = Stop(pace.tolerance * size, math.inf, iterations=36, rounds=80)
+        tries = (problem.advance(start, None, guess / 4**k, stop) for k in range(3))
+        state = next(filter(None, tries), None)
+        if state is None:
+            break
+        states.append(state)
+        way = ways[(ways @ state.displacement).argmax()]
+        left, gained = limit - way @ state.displacement, way @ state.step
+        if left < NEAR * limit:
+            stiffness = (state.load - start.load) / gained
+            return Pushed(state.load + stiffness * left, stiffness, Path(states, "carried"))
+        if has_levelled_off(problem, states):
+            return Pushed(state.load, 0.0, Path(states, "collapsed"))
+        # The rest of the way is covered in equal ratios.
+        moved, last = problem.settlement(state.displacement), problem.settlement(state.step)
+        farther = 1 + left / gained * last / moved if gained > 0 else pace.growth**pace.steps
+        steps = max(
+            pace.steps - len(states) + 1, math.ceil(math.log(farther, pace.growth) - 1e-9), 1
+        )
+        guess = state.step * (farther ** (1 / steps) - 1) * moved / last
+    return Pushed(math.nan, math.nan, Path(states, "unsolved"))
+
+
+def thinned(path: Path) -> Path:
+    """With every third step, counted back from the last: enough for a gradient."""
+    kept = [path.states[0], *path.states[:0:-3][::-1]]
+    longer = [replace(b, step=b.displacement - a.displacement) for a, b in pairwise(kept)]
+    return Path([kept[0], *longer], path.end)
