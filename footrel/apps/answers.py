@@ -1,26 +1,34 @@
-"""The explorer's numbers, from the full models: rough ones first, then the final ones."""
+"""The explorer's numbers, from the full models: rough, then sampled, then refined."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cache, partial
-from typing import NamedTuple
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from footrel.apps.case import LINES, Case
+from footrel.apps.advice import reworded
+from footrel.apps.case import SAMPLING, STATES, Case
 from footrel.apps.sketch import normals
-from footrel.checks import Array, quietly
+from footrel.checks import quietly
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.line_sampling import line_sampling
 from footrel.estimators.result import Probability
 from footrel.models.base import Model
-from footrel.models.limit_analysis import LimitAnalysis
-from footrel.models.settlement import BeyondCollapse, Settlement
-from footrel.runs.watch import heed
+from footrel.models.settlement import BeyondCollapse
+from footrel.refinement.refine import refine
+from footrel.refinement.refined import RefinedProbability
 
-ROUGH_LINES = 10
-SMALLEST = 1e-15  # of the probabilities that are shown as a number
-NEAR_COLLAPSE = "Mostly by collapsing, so at least as likely as that. The number takes minutes."
+ROUGH, SAMPLED, FINAL = "rough", "sampled", "final"
+ROUGH_LINES = 4
+SMALLEST, GREATEST = 1e-15, 0.999  # of the probabilities that are shown as a number
+MENDS = {
+    "too short for the mesh": "Raise it for a surer number.",
+    "still loses": "Raise θx or θy for a surer number.",
+    "reaches the domain's sides": "The true capacity may be lower.",
+    "fails without the footing": "Lower “Earthquake kh”, or strengthen the soil.",
+    "slides under any load": "Lower “Inclination” or “Earthquake kh”.",
+    "may be wrong": "Press “Show the code” to check it by another method.",
+}
 
 
 class Answer(NamedTuple):
@@ -29,8 +37,16 @@ class Answer(NamedTuple):
     state: str  # "settlement" or "collapse"
     probability: Probability | None
     sentence: str = ""
-    final: bool = True
-    cautions: tuple[str, ...] = ()
+    stage: str = FINAL
+    caution: str = ""
+
+    @property
+    def final(self) -> bool:
+        return self.stage == FINAL
+
+    @property
+    def cautions(self) -> list[str]:
+        return reworded(self.caution, MENDS)
 
     def cells(self) -> list[str]:
         """The probability, its interval and beta; or the sentence."""
@@ -38,96 +54,120 @@ class Answer(NamedTuple):
             return [self.sentence]
         if found.pf < SMALLEST:
             return [f"under {SMALLEST:g}", "", "above 7.9"]
-        if not self.final:  # a few unchecked lines cannot tell their own error
-            return [f"about {found.pf:.1g}", "", f"{found.beta:.1f}"]
-        low, high = found.interval
-        return [f"{found.pf:.2g}", f"{low:.2g} to {high:.2g}", f"{found.beta:.2f}"]
+        if found.pf > GREATEST:
+            return [f"over {GREATEST:g}", "", "below -3"]
+        if self.stage == ROUGH:  # a few unchecked lines cannot tell their own error
+            return [f"about {_text(found.pf, 1)}", "", f"{found.beta:.1f}"]
+        return [_text(found.pf), " to ".join(map(_text, found.interval)), f"{found.beta:.2f}"]
+
+    def errors(self) -> str:
+        """What each source of error did to a refined probability, and the doubt that it leaves."""
+        if not isinstance(self.probability, RefinedProbability):
+            return "The interval covers sampling alone." * any(self.cells()[1:2])
+        return "; ".join(
+            f"{name} × {factor:.2f} ({low:.2f} to {high:.2f})"
+            for name, factor, low, high, _ in self.probability.errors.itertuples()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """A row of a table."""
+        found = self.probability.to_dict() if self.probability else {}
+        numbers = "pf", "low", "high", "beta", "mesh_factor", "truncation_factor", "seed"
+        caution = " ".join(filter(None, [self.sentence, *self.cautions]))
+        return {name: found.get(name) for name in numbers} | {
+            "stage": self.stage,
+            "caution": caution,
+        }
 
 
 class Answers:
     """The two models of one case, each built when it is first needed."""
 
     def __init__(self, case: Case) -> None:
-        self.case, inputs = case, case.inputs()
-        self.cautions: list[str] = []
-        self._built: dict[str, Callable[[], Model]] = {
-            "collapse": cache(partial(LimitAnalysis, *inputs, case.kh, case.structure_inertia)),
-            "settlement": cache(partial(Settlement, *inputs)),
-        }
+        self.case = case
+        self._models: dict[str, Model | Answer] = {}
+        self._building = {state: threading.Lock() for state in STATES}
 
-    def of_one_soil(self, seed: int) -> dict[str, str]:
-        """What the pictured soil settles, and what it carries."""
-        found = {}
-        for state, unit, per in (("collapse", "kN/m", 1), ("settlement", "mm", 1000)):
-            heed()
-            try:
-                model = self._model(state)
-                with quietly():
-                    value = per * float(model(_row(seed, model))[0])
-                found[state] = (
-                    f"{value:,.{value < 100:d}f} {unit}" if math.isfinite(value) else "collapses"
-                )
-            except (BeyondCollapse, ConvergenceError):
-                found[state] = "not found"
-        return found
+    def of_one_soil(self, state: str, seed: int) -> str:
+        """What the pictured soil settles, or what it carries."""
+        if isinstance(model := self._model(state), Answer):
+            return ""
+        unit, per = ("kN/m", 1) if state == "collapse" else ("mm", 1000)
+        with suppress(ConvergenceError), quietly():
+            value = per * float(model(normals(seed, model.dim)[None])[0])
+            if not math.isnan(value):
+                return f"{value:,.{0 < value < 100:d}f} {unit}" if value < math.inf else "collapses"
+        return "not solved"
 
-    def probabilities(self) -> Iterator[Answer]:
-        """Better and better answers. Settlement waits if it needs slow solves near collapse."""
-        yield (collapse := self._estimate("collapse", ROUGH_LINES))
-        if collapse.probability and self._settles_no_sooner(collapse.probability.beta):
-            yield Answer("settlement", None, NEAR_COLLAPSE, final=False)
-            yield (collapse := self._estimate("collapse", LINES))
-        yield (settlement := self._estimate("settlement", ROUGH_LINES))
-        for rough in (collapse, settlement):
-            if not rough.final:
-                yield self._estimate(rough.state, LINES)
+    def probabilities(self, state: str) -> Iterator[Answer]:
+        """Better and better answers, until one is final."""
+        # Four lines may find nothing where more would, so only a number is worth showing.
+        if (rough := self.sampled(state, rough=True)).probability:
+            yield rough
+        yield (sampled := self.sampled(state))
+        if not sampled.final:
+            yield self.refined(sampled)
 
-    def _settles_no_sooner(self, beta: float) -> bool:
-        """Whether settlement would reach its limit only past `beta`, if its log were linear."""
-        try:
-            model = self._model("settlement")
-        except (BeyondCollapse, ConvergenceError):
-            return False
-        [median], [gradient] = model.evaluate_with_gradient(np.zeros((1, model.dim)))
-        reach = beta * np.linalg.norm(gradient) / median
-        return bool(median * np.exp(reach) < self.case.limit / 1000)
-
-    def _model(self, state: str) -> Model:
+    def sampled(self, state: str, rough: bool = False) -> Answer:
+        if isinstance(model := self._model(state), Answer):
+            return model
+        case, collapse = self.case, state == "collapse"
         with quietly() as held:
-            model = self._built[state]()
-        self.cautions += [message for message in held if message not in self.cautions]
-        return model
-
-    def _estimate(self, state: str, lines: int) -> Answer:
-        case, final = self.case, lines == LINES
+            mean = model.at_mean()
+        caution = " ".join([*held, *model.cautions])
+        if not (case.c * case.cov_c or case.phi * case.cov_phi or (case.cov_E and not collapse)):
+            fails = mean <= case.load if collapse else mean >= case.limit / 1000
+            verdict = f"It {'fails' if fails else 'holds'}: nothing that matters here is random."
+            return Answer(state, None, verdict, caution=caution)
+        options: Any = {"lines": ROUGH_LINES, "check": False, "seed": 1} if rough else SAMPLING
         try:
-            model = self._model(state)
-            with quietly() as at_mean:
-                mean = model.at_mean()
-            collapse = state == "collapse"
-            limit = model.below(case.load) if collapse else model.exceeds(case.limit / 1000)
-            if collapse and mean == 0:
-                return Answer(
-                    state, None, "The mean soil carries nothing.", cautions=tuple(at_mean)
-                )
-            if not _random(case, collapse):
-                fails = mean <= case.load if collapse else mean >= case.limit / 1000
-                verdict = "It fails" if fails else "It holds"
-                return Answer(state, None, f"{verdict}: nothing that matters here is random.")
-            with quietly() as held:
-                found = line_sampling(limit, lines=lines, check=final, seed=1, progress=False)
-        except BeyondCollapse:
-            return Answer(state, None, "Even the mean soil collapses under this load.")
+            with quietly():
+                found = line_sampling(self._limit(state), progress=False, **options)
         except ConvergenceError:
-            return Answer(
-                state, None, "No estimate: failure is out of reach, or too sudden to find."
-            )
-        return Answer(state, found, final=final, cautions=tuple(held) if final else ())
+            lost = "No estimate: failure is out of reach, or too sudden to find."
+            carries_nothing = collapse and mean == 0
+            sentence = "The mean soil carries nothing." if carries_nothing else lost
+            return Answer(state, None, sentence, caution=caution)
+        if rough:
+            return Answer(state, found, stage=ROUGH)
+        stage = SAMPLED if SMALLEST < found.pf < GREATEST else FINAL
+        return Answer(state, found, stage=stage, caution=found.caution)
+
+    def refined(self, sampled: Answer) -> Answer:
+        if sampled.final or sampled.probability is None:
+            return sampled
+        try:
+            with quietly():
+                found = refine(self._limit(sampled.state), sampled.probability, progress=False)
+        except (ConvergenceError, ValueError):
+            why = f"The {sampled.state} could not be checked on a finer mesh, and may be unsafe."
+            return sampled._replace(stage=FINAL, caution=f"{why} {sampled.caution}")
+        return Answer(sampled.state, found, caution=found.caution)
+
+    def _limit(self, state: str) -> Model:
+        model: Any = self._model(state)
+        case = self.case
+        return model.below(case.load) if state == "collapse" else model.exceeds(case.limit / 1000)
+
+    def _model(self, state: str) -> Model | Answer:
+        """The model, or the answer that says why there is none."""
+        with self._building[state], quietly():
+            if state not in self._models:
+                self._models[state] = self._build(state)
+            return self._models[state]
+
+    def _build(self, state: str) -> Model | Answer:
+        if state == "settlement" and self.case.slope:
+            return Answer(state, None, "footrel finds settlement on level ground only.")
+        try:
+            return self.case.model(state)
+        except BeyondCollapse:
+            dilation = ", with this ψ" * (self.case.psi < self.case.phi)
+            return Answer(state, None, f"Even the mean soil collapses under this load{dilation}.")
+        except ConvergenceError:
+            return Answer(state, None, "Not solved: the mean soil is at the point of collapse.")
 
 
-def _row(seed: int, model: Model) -> Array:
-    return normals(seed, model.dim)[None]
-
-
-def _random(case: Case, collapse: bool) -> bool:
-    return bool(case.c * case.cov_c or case.phi * case.cov_phi or (case.cov_E and not collapse))
+def _text(pf: float, digits: int = 2) -> str:
+    """Near 1 it takes more digits, so as not to read as certain."""
+    return f"{pf:.3f}" if pf > 0.94 else f"{pf:.{digits}g}"

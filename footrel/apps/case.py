@@ -1,14 +1,22 @@
 """What the explorer's controls describe, and the Python that builds it."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from textwrap import indent
 from typing import Any, NamedTuple
 
+from footrel.models.base import Model
 from footrel.models.footing import Domain, Footing
 from footrel.uncertainty.soil import Soil
 
-TERMS = 200  # of each field: quick, and enough for all but a short theta, which draws a caution
+# 200 terms are quick, and refining puts back the rest.
+FIELD = """def field(mean, cov):
+    if not mean * cov: return mean
+    return fr.RandomField(fr.LogNormal(mean=mean, cov=cov), layering, terms=200)"""
 CRUST = "E=50e3, c=0, phi=36, psi=6"  # a firm sand
-LINES = 80
+SAMPLING = {"lines": 64, "target_cov": 0.1, "seed": 1}  # the mesh leaves more doubt than this
+STATES = ("settlement", "collapse")
 
 
 class Inputs(NamedTuple):
@@ -42,10 +50,17 @@ class Case:
     theta_x: float = 20
     theta_y: float = 2
     function: str = "exponential"
-    nu: float = 0.3  # the last four have no control, and come with a preset
+    nu: float = 0.3  # these four have no control, and come with a preset
     rigid: bool = True
     structure_inertia: bool = True
     extent: float = 24  # the domain's least width
+    embedment: float = 0
+    slope: float = 0  # its height
+    angle: float = 30
+    setback: float = 1
+    neighbour: float = 0  # its load over the footing's; it is a twin, on the left
+    gap: float = 1
+    response: str = "centre"
 
     def impossible(self) -> str:
         """A sentence on what cannot be, or nothing."""
@@ -53,8 +68,11 @@ class Case:
             return "With no cohesion and no friction the soil is a liquid. Raise one of them."
         if self.psi > self.phi:
             return f"Dilation cannot exceed friction. Lower ψ to {self.phi:g}° or less."
-        if self.crust >= self.depth:
-            return "The crust reaches the rock. Make it thinner, or put the rock deeper."
+        for part, depth in ("crust", self.crust), ("base", self.embedment), ("slope", self.slope):
+            if depth >= self.depth:
+                return f"The {part} reaches the rock. Put the rock deeper than {depth:g} m."
+        if self.embedment and not self.rigid:
+            return "This paper's footing is flexible, and cannot be buried. Choose another preset."
         if abs(self.eccentricity) > self.width / 6 * (1 + 1e-9):
             return (
                 f"The load is more than a sixth of the width ({self.width / 6:.2f} m) off centre, "
@@ -62,44 +80,113 @@ class Case:
             )
         return ""
 
+    @property
+    def domain_width(self) -> float:
+        """Wide enough for a mechanism beyond the neighbour, and one beyond the slope's toe."""
+        left = (self.gap + 3.5 * self.width) * bool(self.neighbour)
+        toe = self.width / 2 + self.setback + self.slope / math.tan(math.radians(self.angle))
+        right = (toe + self.depth) * bool(self.slope)
+        return max(self.extent, 4 * self.width, 2 * math.ceil(max(left, right)))
+
     def inputs(self) -> Inputs:
-        """They are built by the very lines that `code` shows, so the two cannot differ."""
-        names: dict[str, Any] = {}
+        """The footing, the soil and the domain. `model` adds the neighbour and earthquake."""
+        return Inputs(*self.built("footing, soil, domain"))
+
+    def model(self, state: str) -> Model:
+        """The model of "settlement" or of "collapse"."""
+        return self.built(self._model_code(state))
+
+    def built(self, expression: str) -> Any:
+        """Inputs are built by the very lines that `code` shows, so the two cannot differ."""
+        names: dict[str, Any] = {"others": []}
         exec(f"import footrel as fr\n{self._inputs_code()}", names)
-        return Inputs(*(names[name] for name in Inputs._fields))
+        return eval(expression, names)
 
     def code(self, seed: int) -> str:
         """A script that draws soil number `seed`, and finds both probabilities."""
-        shaken = f", kh={self.kh:g}" if self.kh else ""
-        shaken += ", structure_inertia=True" if self.kh and self.structure_inertia else ""
-        return f"""import numpy as np, footrel as fr
-{self._inputs_code()}
-settlement = fr.Settlement(footing, soil, domain)
-collapse = fr.LimitAnalysis(footing, soil, domain{shaken})
-u = np.random.default_rng({seed}).standard_normal(collapse.dim)
-settlement.solve(u).plot(show="E"), collapse.solve(u).plot(show="{"c" if self.c else "phi"}")
-print(fr.line_sampling(settlement.exceeds({self.limit / 1000:g}), lines={LINES}, seed=1))
-print(fr.line_sampling(collapse.below(footing.load), lines={LINES}, seed=1))"""
+        states, show = STATES[bool(self.slope) :], ("E", "c" if self.c else "phi")
+        sampling = ", ".join(f"{name}={value}" for name, value in SAMPLING.items())
+        lines = [
+            "import numpy as np, footrel as fr",
+            self._inputs_code(),
+            *(f"{state} = {self._model_code(state)}" for state in states),
+            f"u = np.random.default_rng({seed}).standard_normal(collapse.dim)",
+            *(f'{state}.solve(u).plot(show="{show[STATES.index(state)]}")' for state in states),
+            f"def probability(fails): return fr.refine(fails, fr.line_sampling(fails, {sampling}))",
+            *(f"print(probability({state}{self._limit_code(state)}))" for state in states),
+        ]
+        return "\n".join(lines)
 
-    def _inputs_code(self) -> str:
-        def soil_property(mean: float, cov: float) -> str:
-            return f"field({mean:g}, {cov:g})" if mean and cov else f"{mean:g}"
+    def sweep_code(self, name: str, values: Sequence[Any], states: Sequence[str]) -> str:
+        """Lines to follow `code`, which sweep the field `name`."""
+        answers = [
+            f'if failure == "{state}": return probability('
+            f"{self._model_code(state, name)}{self._limit_code(state, name)})"
+            for state in states
+        ]
+        body = indent("\n".join([self._inputs_code(name), *answers]), "    ")
+        grid = {name: list(values), "failure": list(states)}
+        return f"def study({name}, failure):\n{body}\ncurve = fr.sweep(study, {grid})\ncurve.plot()"
 
-        def given(**values: float) -> str:
-            return "".join(f", {name}={value:g}" for name, value in values.items() if value)
+    def _words(self, swept: str) -> dict[str, str]:
+        """Each field as Python: its value, or its name if it is the one that is swept."""
+        words = {n: f"{v:g}" if isinstance(v, float) else repr(v) for n, v in vars(self).items()}
+        return words | {swept: swept}
 
-        E, c = soil_property(1000 * self.E, self.cov_E), soil_property(self.c, self.cov_c)
-        more = given(psi=self.psi) + f", gamma={self.gamma:g}"
-        more += "" if self.water is None else f", water_table={self.water:g}"
-        more += f", zones=[fr.Zone(depth=(0, {self.crust:g}), {CRUST})]" if self.crust else ""
-        loading = given(
-            eccentricity=self.eccentricity, surcharge=self.surcharge, inclination=self.inclination
+    def _if_set(self, name: str, swept: str, argument: str, otherwise: str = "") -> str:
+        """An argument that is left out where the field `name` is 0."""
+        if name == swept:
+            return f", {argument}" + f" if {name} else {otherwise}" * bool(otherwise)
+        return f", {argument}" if getattr(self, name) else ""
+
+    def _inputs_code(self, swept: str = "") -> str:
+        w = self._words(swept)
+
+        def given(*names: str) -> str:
+            return "".join(self._if_set(name, swept, f"{name}={w[name]}") for name in names)
+
+        def varying(name: str, scale: str = "") -> str:
+            cov = f"cov_{name}"
+            may_vary = swept in (name, cov) or (getattr(self, name) and getattr(self, cov))
+            return f"field({w[name]}{scale}, {w[cov]})" if may_vary else w[name] + scale
+
+        E = varying("E", " * 1000" if swept == "E" else "e3")
+        soil = f"E={E}, nu={w['nu']}, c={varying('c')}, phi={varying('phi')}"
+        soil += f"{given('psi')}, gamma={w['gamma']}"
+        soil += f", water_table={w['water']}" * (w["water"] != "None")
+        soil += self._if_set(
+            "crust", swept, f"zones=[fr.Zone(depth=(0, {w['crust']}), {CRUST})]", "[]"
         )
-        loading += "" if self.rigid else ", rigid=False"
-        return f"""layering = fr.Correlation({self.function!r}, theta_x={self.theta_x:g}, theta_y={self.theta_y:g})
-def field(mean, cov): return fr.RandomField(fr.LogNormal(mean=mean, cov=cov), layering, terms={TERMS})
-soil = fr.Soil(E={E}, nu={self.nu:g}, c={c}, phi={soil_property(self.phi, self.cov_phi)}{more})
-footing, domain = fr.Footing({self.width:g}, {self.load:g}{loading}), fr.Domain({max(self.extent, 4 * self.width):g}, {self.depth:g})"""  # noqa: E501
+        shape = given("embedment") + ", rigid=False" * (not self.rigid)
+        loading = given("eccentricity", "surcharge", "inclination")
+        slope = f"slope=fr.Slope(angle={w['angle']}, height={w['slope']}, setback={w['setback']})"
+        twin = f"{w['width']}, {w['neighbour']} * {w['load']}, x=-{w['width']} - {w['gap']}{shape}"
+        slope = self._if_set("slope", swept, slope, "None")
+        thetas = f"theta_x={w['theta_x']}, theta_y={w['theta_y']}"
+        lines = [
+            f"layering = fr.Correlation({w['function']}, {thetas})",
+            FIELD,
+            f"soil = fr.Soil({soil})",
+            f"footing = fr.Footing({w['width']}, {w['load']}{loading}{shape})",
+            f"domain = fr.Domain({self.domain_width:g}, {w['depth']}{slope})",
+        ]
+        if others := self._if_set("neighbour", swept, f"[fr.Footing({twin})]", "[]"):
+            lines.append(f"others = {others.removeprefix(', ')}")
+        return "\n".join(lines)
+
+    def _model_code(self, state: str, swept: str = "") -> str:
+        w, more = self._words(swept), self._if_set("neighbour", swept, "neighbours=others")
+        if state == "collapse":
+            inertia = ", structure_inertia=True" * self.structure_inertia
+            more += self._if_set("kh", swept, f"kh={w['kh']}{inertia}")
+            return f"fr.LimitAnalysis(footing, soil, domain{more})"
+        if self.response != "centre" or swept == "response":
+            more += self._if_set("neighbour", swept, f"response={w['response']}", "'centre'")
+        return f"fr.Settlement(footing, soil, domain{more})"
+
+    def _limit_code(self, state: str, swept: str = "") -> str:
+        limit = "limit / 1000" if swept == "limit" else f"{self.limit / 1000:g}"
+        return ".below(footing.load)" if state == "collapse" else f".exceeds({limit})"
 
 
 _AHMED = Case(load=1000, E=60, c=20, phi=30, psi=20, cov_E=0.15, cov_c=0, cov_phi=0, extent=15)
@@ -108,7 +195,12 @@ PRESETS = {
     "A clay": Case(nu=0.45),
     "A sand": Case(surcharge=10, load=380, E=45, c=0, phi=34, psi=5, depth=8, water=2),
     "A crust on soft clay": Case(
-        surcharge=10, load=150, limit=25, E=7, c=22, crust=1, depth=8, water=1, nu=0.4, extent=32
+        load=190, limit=50, E=10, c=22, crust=1.5, depth=8, water=1, nu=0.4, extent=32
+    ),
+    "Buried in clay": Case(nu=0.45, embedment=1, load=280),
+    "Beside a slope": Case(load=300, E=30, c=15, phi=28, psi=10, gamma=19, depth=8, slope=4),
+    "With a neighbour": Case(
+        nu=0.45, neighbour=1, gap=2, theta_x=10, response="differential", limit=10
     ),
     "Ahmed and Soubra (2012)": replace(_AHMED, limit=40),
     "Johari and Sabzi (2017)": replace(
@@ -141,8 +233,8 @@ PRESETS = {
     ),
     "Massih and Soubra (2008)": replace(
         _AHMED,
-        load=1150,
-        limit=50,
+        load=775,
+        limit=100,
         depth=10,
         cov_c=0.2,
         cov_phi=0.1,
@@ -154,12 +246,12 @@ PRESETS = {
         _AHMED,
         width=1,
         load=400,
-        limit=15,
+        limit=25,
         psi=30,
         gamma=20,
         depth=4,
         kh=0.2,
-        cov_E=0.3,
+        cov_E=0,
         cov_c=0.2,
         cov_phi=0.1,
         structure_inertia=False,

@@ -1,7 +1,6 @@
 """The explorer's picture: one soil, solved on coarse meshes so that it can follow a slider."""
 
 import io
-import threading
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,22 +13,23 @@ from matplotlib.ticker import MaxNLocator
 from footrel.apps.case import Case
 from footrel.checks import Array, quietly
 from footrel.display.mechanism import plot_mechanism
+from footrel.display.turns import DRAWING
 from footrel.errors import ConvergenceError
-from footrel.mechanics.elastoplastic.loading import load_in_steps
-from footrel.mechanics.elastoplastic.solution import Solution, solution
-from footrel.mechanics.limit.collapse import Collapse
-from footrel.mechanics.limit.outcomes import GROUND_FAILS, SLIDES
-from footrel.mechanics.section_map import SectionMap
+from footrel.models import previews
 from footrel.models.limit_analysis import Uncorrected
-from footrel.models.meshed import meshed_soil
-from footrel.models.settlement import COHESIONLESS_QUICK
 from footrel.runs.watch import heed
 from footrel.runs.workers import one_blas_thread
 
-REFINEMENT, STEPS = 0.7, 3
+REFINEMENT = 0.7
 NEAR_COLLAPSE = 0.85  # of the coarse mesh's collapse load; past it, settling takes seconds
-NO_MECHANISM = {GROUND_FAILS: "The ground fails without the footing", SLIDES: "The footing slides"}
-_drawing = threading.Lock()  # matplotlib's fonts are shared between threads
+SLIP = 0.05  # m of shearing in the ground for each m of movement; a mechanism has about 10
+OUTCOMES = {
+    "ground fails": "The ground fails without the footing",
+    "slope fails": "The slope fails without the footing",
+    "slides": "The footing slides",
+    "reaches the base": "How it would collapse: down to the rock",
+    "reaches the sides": "How it would collapse: out to the model's sides",
+}
 
 
 def normals(seed: int, dim: int) -> Array:
@@ -37,51 +37,62 @@ def normals(seed: int, dim: int) -> Array:
     return np.random.default_rng(seed).standard_normal(dim)
 
 
-def sketch(case: Case, seed: int) -> bytes:
-    """A PNG of the stiffness with its settlement, over the strength with its mechanism."""
-    footing, soil, domain = case.inputs()
-    coarse, settled = replace(domain, refinement=REFINEMENT), None
+def sketch(case: Case, seed: int, form: str = "png") -> bytes:
+    """A picture of the stiffness with its settlement, over the strength with its mechanism."""
     with quietly(), one_blas_thread():  # the full models give the cautions
-        model = Uncorrected(footing, soil, coarse, case.kh, case.structure_inertia)
+        footing, soil, domain, others = case.built("footing, soil, domain, others")
+        coarse, settled = replace(domain, refinement=REFINEMENT), None
+        model = Uncorrected(footing, soil, coarse, case.kh, case.structure_inertia, others)
         u = normals(seed, model.dim)
         failed = model.solve(u)
         heed()
-        static = Uncorrected(footing, soil, coarse).solve(u) if case.kh else failed
-        if case.load < NEAR_COLLAPSE * static.load:
-            meshed = meshed_soil(footing, soil, coarse, COHESIONLESS_QUICK)
-            problem, properties, _ = meshed.one(u, model.dim)
+        static = replace(model, kh=0).solve(u) if case.kh and not case.slope else failed
+        if case.load < NEAR_COLLAPSE * static.load and not case.slope:
             with suppress(ConvergenceError):
-                settled = solution(problem, load_in_steps(problem, case.load, STEPS), properties)
+                settled = previews.settled((footing, *others), soil, coarse, u)
     heed()
-    with _drawing:
-        return _draw(failed, None if settled is None or settled.collapsed else settled)
+    shear, outcome = failed.mechanism, OUTCOMES.get(failed.outcome, "How it would collapse")
+    if (
+        failed.load
+        and np.nansum(shear.values * np.outer(np.diff(shear.depth), np.diff(shear.x))) < SLIP
+    ):
+        shear, outcome = replace(shear, values=0 * shear.values), "It would slide along its base"
+    with DRAWING:
+        figure = Figure(figsize=(7.0, 5.0), dpi=110)
+        figure.set_layout_engine("none")  # a layout would take a second drawing
+        top, bottom = (figure.add_axes((0.085, y, 0.79, 0.4)) for y in (0.545, 0.085))
+        plot_mechanism(shear, _strength(failed.properties), bottom)
+        titles = {top: "How it settles", bottom: outcome}
+        if settled is None:
+            failed.properties["E"].plot(top)
+            why = "it collapses" if case.load > static.load else "it is close to collapse"
+            titles[top] = (
+                f"Its stiffness. No settlement: {'there is a slope' if case.slope else why}"
+            )
+        else:
+            settled.plot(top, show="E")
+        top.set(xlim=bottom.get_xlim(), ylim=bottom.get_ylim(), xlabel="", xticks=[])
+        # Ticks take most of the time, and placing a title clear of them measures them all again.
+        with_bars: list[Any] = [top, bottom, *top.child_axes, *bottom.child_axes]
+        for ax in with_bars:
+            ax.yaxis.set_major_locator(MaxNLocator(3))
+            ax.set_title(titles.get(ax, ""), loc="left", y=1)
+        bottom.set_title(f"kh = {case.kh:g} →" if case.kh else "", loc="right", y=1)
+        return rendered(figure, form)
 
 
-def _draw(failed: Collapse, settled: Solution | None) -> bytes:
-    figure = Figure(figsize=(7.0, 4.7))
-    figure.set_layout_engine("none")  # a layout would take a second drawing
-    top, bottom = (figure.add_axes((0.075, y, 0.79, 0.39)) for y in (0.55, 0.09))
-    plot_mechanism(failed.mechanism, _strength(failed), bottom)
-    titles = {bottom: NO_MECHANISM.get(failed.outcome, "How it would collapse")}
-    if settled is None:
-        failed.properties["E"].plot(top)
-        titles[top] = "The load is at or near collapse"
-    else:
-        settled.plot(top, show="E")
-        titles[top] = "How it settles"
-    top.set(xlim=bottom.get_xlim(), ylim=bottom.get_ylim(), xlabel="", xticks=[])
-    # Ticks take most of the time, and placing a title clear of them measures them all again.
-    with_bars: list[Any] = [top, bottom, *top.child_axes, *bottom.child_axes]
-    for ax in with_bars:
-        ax.yaxis.set_major_locator(MaxNLocator(3))
-        ax.set_title(titles.get(ax, ""), loc="left", y=1)
-    png = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(png, pil_kwargs={"compress_level": 1})
-    return png.getvalue()
+def rendered(figure: Figure, form: str) -> bytes:
+    """A figure as "png" for the screen, or as "svg" to keep."""
+    file = io.BytesIO()
+    if form == "svg":
+        figure.savefig(file, format="svg", dpi=200)
+    else:  # quicker than savefig, which draws twice and compresses hard
+        FigureCanvasAgg(figure).print_png(file, pil_kwargs={"compress_level": 1})
+    return file.getvalue()
 
 
-def _strength(failed: Collapse) -> SectionMap:
+def _strength(properties: dict[str, Any]) -> Any:
     """One measure for clay and sand alike: the shear strength under a normal stress of 100 kPa."""
-    c, phi = failed.properties["c"], failed.properties["phi"].values
-    label = "c + 100 tan φ (kPa)" if phi.any() else c.label
+    c, phi = properties["c"], properties["phi"].values
+    label = "c + 100 tan φ (kPa)" if (phi > 0).any() else c.label
     return replace(c, values=c.values + 100 * np.tan(np.radians(phi)), label=label)
