@@ -39,9 +39,7 @@ class _Group:
         return next((r for r in rows if all(text.name(r.get(k)) == keys[k] for k in keys)), {})
 
     def metres(self, row: Row, heading: str) -> float | None:
-        value = text.stated(row.get(heading))
-        unit = text.find_unit(self.units.get(heading) or "m", text.LENGTHS)
-        return None if value is None or unit is None else value * text.LENGTHS[unit]
+        return text.metres(row.get(heading), self.units.get(heading, ""), f"value of {heading}")
 
 
 def is_ags(content: str) -> bool:
@@ -101,7 +99,7 @@ def _pushes(
                 position=_position(name, sites, site, places),
                 ground_level=sites.metres(site, f"{places}_GL"),
                 water_table=-abs(sea) if sea else water,
-                area_ratio=text.stated(test.get(f"{tests}_CAR")),
+                area_ratio=text.stated(test.get(f"{tests}_CAR"), "area ratio"),
                 predrilled=details.metres(test, f"{tests}_PED"),
             )
         )

@@ -16,6 +16,9 @@ _LENGTH, _QC, _DEPTH, _QT = 1, 2, 11, 13  # GEF's quantity numbers
 _READINGS = {_QC: "qc", _QT: "qt", 3: "fs", 4: "rf", 6: "u2"}
 _TILTS = ((8,), (9, 10), (21, 22))
 _AREA_RATIO, _PREDRILLED, _WATER, _OPEN_WATER = 3, 13, 14, 15  # numbers of MEASUREMENTVAR
+_NEEDED = "(MEASUREMENTVAR|COLUMNVOID|ZID|XYID)"
+_NEEDED_LINE = re.compile(rf"(?i)[^=]*{_NEEDED}.*\d")
+_SOUND_LINE = re.compile(rf"(?i)\s*#\s*((ZID|XYID)\s*=|{_NEEDED}\s*=\s*[1-9]\d*\s*(,|$))")
 
 
 def read_gef(content: str, stem: str, options: Options) -> list[Record]:
@@ -31,28 +34,39 @@ def _record(content: str, lines_above: int, stem: str, options: Options) -> Reco
     end = re.search(r"(?im)^[ \t]*#[ \t]*EOH\b.*$", content)
     if not end:
         raise ValueError("its GEF header has no end (#EOH=); the file may be cut short.")
-    header: Header = {}
-    for key, value in re.findall(r"(?m)^[ \t]*#[ \t]*(\w+)[ \t]*=(.*)", content[: end.start()]):
-        header.setdefault(key.upper(), []).append([field.strip() for field in value.split(",")])
+    header = _header(content[: end.start()], lines_above)
     codes = f"{_whole(header, 'REPORTCODE')} {_whole(header, 'PROCEDURECODE')}".upper()
     if "CPT" not in codes and (other := re.search("BORE|DISS|SIEVE", codes)):
         raise ValueError(f"it is a GEF-{other[0]} report, not a cpt; give the cone test's file.")
     name = _whole(header, "TESTID") or stem
     first_line = lines_above + content.count("\n", 0, end.end()) + 1
     data = _columns(header, content[end.end() :], first_line, name, options)
-    level = text.stated(_fields(header, "ZID")[1])
+    level = text.stated(_fields(header, "ZID")[1], "ground level")
     columns = {key: data[quantity] for quantity, key in _READINGS.items() if quantity in data}
     columns["depth"] = _depth(data, level)
     system, east, north = _fields(header, "XYID")[:3]
     return Record(
         name,
         columns,
-        position=_position(name, system, text.stated(east), text.stated(north)),
+        position=_position(
+            name, system, text.stated(east, "easting"), text.stated(north, "northing")
+        ),
         ground_level=level,
         water_table=_water_table(header, name, level),
-        area_ratio=text.stated(_variable(header, _AREA_RATIO)[0]),
-        predrilled=abs(_metres(_variable(header, _PREDRILLED)) or 0),
+        area_ratio=text.stated(_variable(header, _AREA_RATIO)[0], "area ratio"),
+        predrilled=abs(_metres(header, _PREDRILLED, "predrilled depth") or 0),
     )
+
+
+def _header(content: str, lines_above: int) -> Header:
+    header: Header = {}
+    for number, line in enumerate(content.split("\n"), lines_above + 1):
+        if match := re.match(r"\s*#\s*(\w+)\s*=(.*)", line):
+            fields = [field.strip() for field in match[2].split(",")]
+            header.setdefault(match[1].upper(), []).append(fields)
+        if not _SOUND_LINE.match(line) and _NEEDED_LINE.match(line):
+            warn(f"Line {number}, {line.strip()[:60]!r}, has stray characters, and is left out.")
+    return header
 
 
 def _whole(header: Header, key: str) -> str:
@@ -69,9 +83,9 @@ def _variable(header: Header, number: int) -> list[str]:
     return [*next(found, []), "", ""]
 
 
-def _metres(variable: list[str]) -> float | None:
-    value, unit = text.stated(variable[0]), text.find_unit(variable[1], text.LENGTHS)
-    return None if value is None else value * text.LENGTHS[unit or "m"]
+def _metres(header: Header, number: int, what: str) -> float | None:
+    value, unit, *_ = _variable(header, number)
+    return text.metres(value, unit, what)
 
 
 def _columns(
@@ -92,7 +106,9 @@ def _columns(
     if declared and declared > len(rows):
         warn(f"{name!r} declares {declared:.0f} rows but has {len(rows)} whole ones.")
     voids = {
-        line[0]: text.number(line[1], ".") for line in header.get("COLUMNVOID", []) if line[1:]
+        line[0]: text.number(line[1], ".") or text.stated(line[1], "mark of a missing reading")
+        for line in header.get("COLUMNVOID", [])
+        if line[1:]
     }
     essential = (_LENGTH if _LENGTH in places else _DEPTH, _QC if _QC in places else _QT)
     telling = (cells[places[quantity][0]] for _, cells in rows for quantity in essential)
@@ -167,9 +183,9 @@ def _position(
 
 def _water_table(header: Header, name: str, level: float | None) -> float | None:
     """The standard asks for a level, but many files give a depth, of either sign."""
-    variable = _variable(header, _WATER)
-    value, words = _metres(variable), text.plain(" ".join(variable[1:]))
-    if sea := _metres(_variable(header, _OPEN_WATER)):
+    value = _metres(header, _WATER, "water table")
+    words = text.plain(" ".join(_variable(header, _WATER)[1:]))
+    if sea := _metres(header, _OPEN_WATER, "depth of open water"):
         return -abs(sea)
     if value is None:
         return None

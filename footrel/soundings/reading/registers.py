@@ -58,7 +58,7 @@ def read_xml(content: str, stem: str) -> list[Record]:
 
 
 def _number(element: Element, *paths: str) -> float | None:
-    values = (text.stated(element.findtext(f".//{path}")) for path in paths)
+    values = (text.stated(element.findtext(f".//{path}"), f"value of {path}") for path in paths)
     return next((value for value in values if value is not None), None)
 
 

@@ -54,15 +54,15 @@ def _record(header: Fields, rows: dict[int, Fields], stem: str) -> Record:
         cells = [row.get(code) for row in rows.values()]
         decimal = text.decimal_mark(cells, ".")
         columns[key] = column(cells, list(rows), f"{code} ({unit})", decimal, key in ESSENTIAL)
-    x, y = text.stated(header.get("HX")), text.stated(header.get("HY"))
+    x, y = text.stated(header.get("HX"), "position"), text.stated(header.get("HY"), "position")
     if x and y and x > 1e6 > y:  # Nordic surveyors call the northing X
         x, y = y, x
     return Record(
         name,
         columns,
         position=position(name, x, y),
-        ground_level=text.stated(header.get("HZ")),
-        water_table=text.stated(header.get("HG")),
-        area_ratio=text.stated(header.get("IE") or header.get("MA")),
-        predrilled=text.stated(header.get("HO")),
+        ground_level=text.stated(header.get("HZ"), "ground level"),
+        water_table=text.stated(header.get("HG"), "water table"),
+        area_ratio=text.stated(header.get("IE") or header.get("MA"), "area ratio"),
+        predrilled=text.stated(header.get("HO"), "predrilled depth"),
     )

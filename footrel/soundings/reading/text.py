@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from footrel.checks import warn
 from footrel.soundings.caution import DOUBT, Caution
 from footrel.uncertainty.soil import WATER_WEIGHT
 
@@ -26,7 +27,8 @@ _SPELLINGS = {
     r"tons?/ft2": "tsf",
 }
 _OF_WATER = r"(of |de )?(h2[o0]|water( column| head)?|head|w\.?[sckg]|c\.?[ea]|vp)\b"  # a head
-_UNIT = re.compile(r"(?:depth|q[ct]|fs)?([a-z]+(?:/(?:[cm]?m|ft)2)?)")
+_LETTER = r"[a-z\u00df-\u052f\ufffd?]"  # Greek, Cyrillic and garbled ones too: "µm" holds no "m"
+_UNIT = re.compile(rf"(?:depth|q[ct]|fs)?({_LETTER}+(?:/(?:[cm]?m|ft)2)?)")
 _POWER = r"(?:10\^?[+-]\d|10\^\d|1(?:[.,]0)?e[+-]?\d+|10+(?:[ ,.]000)*|1(?:[ ,.]000)+|0[.,]0*1)"
 _ORDINARY = re.compile(r" *-?[0-9]+(\.[0-9]*)? *")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁻", "0123456-")
@@ -164,11 +166,25 @@ def number(cell: object, decimal: str) -> float | None:
     return None
 
 
-def stated(cell: object) -> float | None:
-    """A single number of a file's header, with either decimal mark; None for a void or a flaw."""
+def stated(cell: object, what: str = "") -> float | None:
+    """A single number of a file's header, with either decimal mark; None for a void or a flaw.
+
+    A flaw gets a warning if the number has a name, `what`.
+    """
     value = number(cell, "," if re.fullmatch(r"[^.,]*,\d+\s*", str(cell)) else ".")
+    if what and value is None and re.search(r"\d", str(cell)):
+        warn(f"The {what} is given as {str(cell)[:40]!r}, which is not a number, and is left out.")
     void = r"-?999+(\.9+)?|-99(\.9+)?|-999\.25|-3276[78]|.*e\+\d+"
     return None if value is None or re.fullmatch(void, f"{value:.12g}") else value
+
+
+def metres(cell: object, unit: str, what: str) -> float | None:
+    """A length of a file's header. With no `unit`, it is in metres, as the standards say."""
+    value, known = stated(cell, what), find_unit(unit, LENGTHS) if unit.strip("-[]() ") else "m"
+    if value and known is None:
+        warn(f"The {what}, {value:g}, has the unknown unit {unit[:40]!r}, and is left out.")
+        return None
+    return value and value * LENGTHS[known or "m"]
 
 
 def is_number(cell: object) -> bool:

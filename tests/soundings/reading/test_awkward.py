@@ -220,3 +220,18 @@ def test_an_error_keeps_its_advice_apart():
     (said,) = refusal.value.args
     assert said.setting == "qc_unit"
     assert said.finding == "Cannot read site.txt: 'qc' states no known unit."
+
+
+@pytest.mark.parametrize(
+    ("unit", "garbled"),
+    [("(m)", "(µm)"), ("(m)", "(\ufffdm)"), ("(m)", "(?m)"), ("MPa", "\u041cPa")],
+)
+def test_a_garbled_unit_is_not_read_as_its_last_letters(unit, garbled):
+    with pytest.raises(ValueError, match="states no known unit"):
+        read(TABLE.replace(unit, garbled))
+
+
+def test_a_garbled_square_does_not_make_a_pressure_a_head_of_water():
+    with quietly() as said:
+        assert read(TABLE.replace("u2 (kPa)", "u2 (kN/m\ufffd)")).u2 is None
+    assert "u2 of 'site' is left out" in said[0]

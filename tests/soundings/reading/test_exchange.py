@@ -1,6 +1,7 @@
 """GEF, XML, AGS and SGF: small files written here, and public ones where they are at hand."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -407,3 +408,27 @@ def test_the_public_ags_file_agrees_with_python_ags4():
     ours = fr.read_cpt(path)
     np.testing.assert_allclose([ours.depth, ours.qc / 1000, ours.fs, ours.u2], theirs)
     assert ours.area_ratio[[0, -1]].tolist() == [0.75, 0.5]  # the cone was changed
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("1.5, m,", "1.5 ¶, m,", "water table is given as '1.5 ¶'"),
+        ("1.5, m,", "1.5, µm,", "unknown unit 'µm'"),
+        ("1.5, m,", "1,5, m,", "unknown unit '5'"),
+        ("= 14,", "= 14x,", "Line 12, .* stray characters"),
+        ("#MEASUREMENTVAR= 14", "\x1b[32m#MEASUREMENTVAR= 14", "stray characters"),
+        ("#MEASUREMENTVAR= 14", "#MEASUREMENTVAR 14", "stray characters"),
+    ],
+)
+def test_a_garbled_water_table_is_not_lost_in_silence(old, new, warning):
+    with pytest.warns(FootrelWarning, match=warning):
+        (sounding,) = read(FULL_GEF.replace(old, new))
+    assert sounding.water_table is None and sounding.ground_level == 12
+
+
+@pytest.mark.parametrize("text", [SGF, FULL_AGS, FULL_BRO, DOV], ids=["SGF", "AGS", "BRO", "DOV"])
+def test_a_garbled_level_is_told_in_every_format(text):
+    with pytest.warns(FootrelWarning, match="'12.0 x', which is not a number"):
+        (sounding,) = read(re.sub(r'(?<=[=>"])12(\.0+)?(?=[,<"\n])', "12.0 x", text))
+    assert sounding.ground_level is None
