@@ -103,6 +103,8 @@ def _all_parts(value: Any) -> list[Any]:
         return [value.__name__]
     if "__wrapped__" in getattr(value, "__dict__", {}):  # cached or compiled
         return [value.__wrapped__]
+    if isinstance(value, np.random.Generator):  # its seed; its state moves on with every case
+        return [repr(value.bit_generator.seed_seq)]
     if kind.__module__.startswith("pandas") and hasattr(value, "to_numpy"):
         return [value.to_numpy(), [list(axis) for axis in getattr(value, "axes", [])]]
     if _is_users_namespace(kind) or isinstance(value, types.SimpleNamespace):

@@ -69,10 +69,11 @@ def _cells(value: Any, name: str, cautions: list[str]) -> dict[str, Any]:
         cautions.append(f"{name or 'The value'} is NaN.")
     if isinstance(value, numbers.Real | str) or (name and isinstance(value, tuple | list | None)):
         return {name or "value": plain(value)}
-    raise TypeError(
-        f"the function returned {type(value).__name__}{name and f' as {name!r}'}; return a "
-        "result, a number, or a dict of either."
-    )
+    kind = type(value).__name__
+    if not name:
+        raise TypeError(f"the function returned {kind}; return a result, a number, or a dict.")
+    cautions.append(f"{name!r} ({kind}) fits no cell; it is in .results alone, and is not saved.")
+    return {}
 
 
 class _Listener:

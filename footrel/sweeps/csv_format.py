@@ -132,7 +132,7 @@ def _decoded(data: bytes) -> tuple[str, bool]:
     try:
         return data.decode("utf-16" if utf_16 else "utf-8-sig"), False
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace"), True
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
 
 
 def _fields(text: str) -> list[tuple[int, list[str]]]:

@@ -12,8 +12,10 @@ from scipy.special import ndtri
 from footrel.checks import Array, choice
 from footrel.display.style import COLORS, GREY, axes, plain
 from footrel.display.table import cell_text
+from footrel.estimators.result import Z_95
 
 TITLES = {"pf": "Probability of failure", "beta": "Reliability index β"}
+MOMENTS = {"mean": "mean", "std": "standard deviation", "skewness": "skewness"}
 MARKERS, DASHES = "osD^Pv", ("-", "--", ":", "-.")
 
 
@@ -32,6 +34,8 @@ def plot_sweep(
     x = choice("x", x or ([name for name in varied if name != by] or parameters)[0], list(table))
     ys = [y] if isinstance(y, str) else list(y or _headlines(table, parameters))
     values = {name: _numbers(table[choice("y", name, list(table))]) for name in ys}
+    if worded := [n for n in ys if np.isnan(values[n]).all() and table[n].notna().any()]:
+        raise ValueError(f"y = {worded[0]!r} holds no numbers; give a column that does.")
     others = [name for name in varied if name != x] if x in parameters else varied[1:]
     if by is not None:
         others = [choice("by", by, parameters), *(name for name in others if name != by)]
@@ -69,8 +73,7 @@ def plot_sweep(
 
     if failed := int((table[remarks[1]] != "").sum()):
         ax.plot([], [], " ", label=f"{failed} of {len(table)} cases failed")
-    title = TITLES.get(kinds.pop(), "") if len(kinds) == 1 else ""
-    ax.set(xlabel=plain(x), ylabel=title or plain(", ".join(ys)))
+    ax.set(xlabel=plain(x), ylabel=plain(_title(table, ys, kinds)))
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
         order = sorted(entries, key=lambda text: entries[text] not in ax.containers)
@@ -87,9 +90,22 @@ def _draw(ax: Axes, x: Array, y: Array, ends: Array, cautioned: Any, style: dict
     if cautioned.any():
         ring: Any = {"markersize": 10, "markerfacecolor": "none", "color": GREY}
         ax.plot(x[cautioned], y[cautioned], "o", label="has a caution", **ring)
-    if zero.any():
+    if (bounded := zero & (ends[1] > 0)).any():
+        ax.plot(x[bounded], ends[1, bounded], "v", color=style["color"])
+        ax.plot([], [], "v", color=GREY, label="0: the top of its interval")
+    if (bare := zero & ~bounded).any():
         foot: Any = {"transform": ax.get_xaxis_transform(), "color": style["color"]}
-        ax.plot(x[zero], np.full(zero.sum(), 0.03), "v", label="0, below the axis", **foot)
+        ax.plot(x[bare], np.full(bare.sum(), 0.03), "v", **foot)
+        ax.plot([], [], "v", color=GREY, label="0, below the axis")
+
+
+def _title(table: pd.DataFrame, ys: list[str], kinds: set[str]) -> str:
+    """What the y axis shows. A moment is named after its response, which brings the unit."""
+    stem, dot, kind = ys[0].removeprefix("result.").rpartition(".")
+    responses = {each for each in table.get(f"{stem}{dot}estimated", ()) if isinstance(each, str)}
+    if len(ys) == len(responses) == 1 and kind in MOMENTS:
+        return f"{responses.pop()}: {MOMENTS[kind]}"
+    return TITLES[kind] if len(kinds) == 1 and kind in TITLES else ", ".join(ys)
 
 
 def _headlines(table: pd.DataFrame, parameters: tuple[str, ...]) -> list[str]:
@@ -104,6 +120,8 @@ def _headlines(table: pd.DataFrame, parameters: tuple[str, ...]) -> list[str]:
 def _interval(table: pd.DataFrame, name: str, parameters: tuple[str, ...]) -> Array:
     """The low and high ends (2, rows) for a column, or NaN if it has none."""
     stem, dot, kind = name.removeprefix("result.").rpartition(".")
+    if kind in MOMENTS and (error := f"{stem}{dot}{kind}_error") in table:
+        return _numbers(table[name]) + np.outer([-Z_95, Z_95], _numbers(table[error]))
     ends = [f"result.{end}" if end in parameters else end for end in ("low", "high")]
     ends = [f"{stem}.low", f"{stem}.high"] if dot else ends
     of_pf = f"{stem}{dot}pf" in table

@@ -6,6 +6,7 @@ import json
 import math
 import pickle
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, closing, suppress
@@ -109,9 +110,9 @@ def _checked(function: Any, parameters: Any) -> dict[str, list[Any]]:
 def _labels(values: list[Any]) -> list[Any]:
     """The values as cells. Objects that read alike, as lambdas do, are numbered."""
     labels = [plain(value) for value in values]
-    if len(set(labels)) == len(labels) or all(isinstance(value, str) for value in values):
-        return labels
-    return [f"{each} #{n}" if isinstance(each, str) else each for n, each in enumerate(labels, 1)]
+    objects = Counter(a for a, b in zip(labels, values, strict=True) if not isinstance(b, str))
+    alike = {label for label, times in objects.items() if isinstance(label, str) and times > 1}
+    return [f"{each} #{n}" if each in alike else each for n, each in enumerate(labels, 1)]
 
 
 class _Study:

@@ -231,3 +231,35 @@ def test_infinity_and_text_have_a_place_on_the_plot():
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["1", "∞"]
     assert len(ax.containers) == 4
     plt.close(ax.figure)
+
+
+def test_a_mean_is_drawn_with_its_interval_and_its_unit():
+    curve = fr.sweep(lambda a: fr.ResponseSample.from_values([0, a], "Tilt (°)"), {"a": [2, 4]})
+    ax = curve.plot()
+    ends = ax.containers[0][2][0].get_segments()[0][:, 1]
+    assert ends == pytest.approx([1 - 1.96, 1 + 1.96], abs=1e-3)  # the standard error is 1
+    assert ax.get_ylabel() == "Tilt (°): mean"
+    plt.close(ax.figure)
+    with pytest.raises(ValueError, match="'estimator' holds no numbers"):
+        curve.plot(y="estimator")
+
+
+def test_a_probability_of_zero_is_drawn_at_the_top_of_its_interval():
+    ax = fr.sweep(tail, {"beta": [1, 3, 9]}).plot()
+    (mark,) = (line for line in ax.lines if line.get_marker() == "v" and len(line.get_xdata()))
+    assert mark.get_xydata()[0] == pytest.approx([9, 1 - 0.025 ** (1 / 20_000)])
+    plt.close(ax.figure)
+
+
+def test_an_array_among_the_answers_does_not_cost_the_rest():
+    curve = fr.sweep(lambda a: {"pf": 0.1, "u": np.ones(3)}, {"a": [1, 1, "x"]})
+    assert curve.table[["a", "pf"]].to_numpy().tolist() == [[1, 0.1], [1, 0.1], ["x", 0.1]]
+    assert "'u' (ndarray)" in curve.table["caution"][0] and curve.results[0]["u"].size == 3
+
+
+def test_a_generator_with_another_seed_changes_the_function(tmp_path):
+    def drawn(rng):
+        return fr.sweep(lambda a: rng.random(), {"a": [1]}, checkpoint=tmp_path / "c").results[0]
+
+    first, other, again = (drawn(np.random.default_rng(seed)) for seed in (1, 2, 1))
+    assert other == np.random.default_rng(2).random() != first and again is None

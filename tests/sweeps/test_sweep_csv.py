@@ -78,3 +78,10 @@ def test_a_row_of_totals_is_not_a_case(tmp_path):
     (tmp_path / "a.csv").write_bytes(curve().to_csv().encode() + b"Total,,4.4e-4,,,,,,\r\n")
     with pytest.warns(fr.FootrelWarning, match="left out"):
         assert fr.read_sweep(tmp_path / "a.csv").table.equals(curve().table)
+
+
+def test_one_stray_byte_does_not_cost_the_first_heading(tmp_path):
+    curve().save(path := tmp_path / "a.csv")
+    path.write_bytes(path.read_bytes().replace("é".encode(), b"\xe9"))
+    with pytest.warns(fr.FootrelWarning, match="Windows-1252"):
+        assert fr.read_sweep(path).table.equals(curve().table)
