@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab lint quick test bench notebooks released
+.PHONY: lab lint quick test docs bench notebooks released
 
 lab: .venv/.lab
 	$(BIN)/footrel lab
@@ -15,20 +15,23 @@ lint: .venv/.test
 quick: lint
 	$(BIN)/pytest tests --quiet -m "not slow" --numprocesses 2 --dist loadfile
 
-test: lint
+# The first run of pytest is for the examples in the docstrings.
+test: lint docs
+	$(BIN)/pytest --quiet --doctest-modules footrel
 	$(BIN)/pytest --nbval --nbval-current-env --numprocesses 2 --dist loadfile
 
+# The book, from the stored notebooks. It runs none of them, and any warning is an error.
+docs: .venv/.docs
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html in a browser."
+
+# Every script in tests/benchmarks, but the shared cases and the peers. Two need arguments.
+BENCHMARKS := $(filter-out %/cases.py %_peer.py,$(sort $(wildcard tests/benchmarks/*.py)))
 bench: .venv/.bench
-	$(BIN)/python tests/benchmarks/speed.py
-	$(BIN)/python tests/benchmarks/accuracy.py
-	$(BIN)/python tests/benchmarks/sand_settlement.py
-	$(BIN)/python tests/benchmarks/collapse_speed.py
-	$(BIN)/python tests/benchmarks/collapse_accuracy.py
+	set -ex; for script in $(filter-out %/width_design.py,$(BENCHMARKS)); do $(BIN)/python $$script; done
 	$(BIN)/python tests/benchmarks/width_design.py --check
-	$(BIN)/python tests/benchmarks/estimators.py
-	$(BIN)/python tests/benchmarks/honesty.py
-	$(BIN)/python tests/benchmarks/sparse_chaos.py
-	$(BIN)/python tests/benchmarks/rare_events.py
+	$(BIN)/python tests/benchmarks/honesty.py 200 held-out
 
 # Run the notebooks of every release on today's library. It takes as long as they all do.
 released: .venv/.test
@@ -40,9 +43,10 @@ notebooks: .venv/.lab
 
 # Each target installs the extras that it needs, once, and again when pyproject.toml changes.
 .venv/.lab: EXTRAS = soundings
+.venv/.docs: EXTRAS = docs
 .venv/.test: EXTRAS = soundings,cluster,dev
 .venv/.bench: EXTRAS = soundings,cluster,dev,bench
-.venv/.lab .venv/.test .venv/.bench: pyproject.toml | $(BIN)/pip
+.venv/.lab .venv/.docs .venv/.test .venv/.bench: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[$(EXTRAS)]"
 	touch $@
 

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+import footrel as fr
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -35,3 +37,10 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", text_of(page), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert f"\nversion: {fr.__version__}\n" in text_of(ROOT / "CITATION.cff")
+    assert (
+        re.findall(r"^## (.+)", text_of(ROOT / "CHANGELOG.md"), re.MULTILINE)[0] == fr.__version__
+    )

@@ -1,0 +1,56 @@
+"""The site that `make docs` builds is whole, and reads offline on a phone."""
+
+import html
+import re
+from pathlib import Path
+
+import pytest
+from lab_driver import CHROMIUM, browse
+
+import footrel as fr
+from footrel import workbench as wb
+from footrel.catalogue import shipped_notebooks
+
+ROOT = Path(__file__).parents[1]
+SITE = ROOT / "build" / "site"
+PAGES = [*SITE.glob("*.html"), *SITE.glob("docs/*.html"), *SITE.glob("notebooks/*.html")]
+pytestmark = [
+    pytest.mark.slow,  # and `make quick` must not judge an old build
+    pytest.mark.skipif(not PAGES, reason="`make docs` builds the site"),
+]
+
+
+def text_of(page):
+    return (SITE / page).read_text(encoding="utf-8")
+
+
+def test_no_page_loads_anything_from_another_host():
+    loads = re.compile(r'<(?:script|link|img|iframe)\b[^>]*(?:src|href)="([^"]*)"')
+    addresses = {address for page in PAGES for address in loads.findall(text_of(page))}
+    assert any("mathjax" in address for address in addresses)
+    assert [address for address in addresses if "//" in address[:8]] == []
+
+
+def test_every_finding_figure_and_public_name_is_there():
+    findings = html.unescape(text_of("docs/findings.html"))
+    claims = wb.read_findings(ROOT / "figures" / "findings.csv")
+    assert [text for text in [*claims.claim, *claims.evidence] if text not in findings] == []
+    pictures = list(ROOT.glob("figures/*/*.png"))
+    assert text_of("docs/gallery.html").count("<figure") == len(pictures) > 0
+    reference = text_of("docs/reference.html")
+    assert [name for name in fr.__all__ if f'id="fr.{name}"' not in reference] == []
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+def test_notebooks_show_their_equations_and_fit_a_phone():
+    with browse((SITE / "index.html").as_uri(), ready="The footrel book") as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        equations = 0
+        for notebook in shipped_notebooks():
+            page.goto((SITE / "notebooks" / f"{notebook.stem}.html").as_uri())
+            page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
+            assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0, notebook
+            assert page.evaluate("document.documentElement.scrollWidth") <= 390, notebook
+            equations += page.locator("mjx-container").count()
+        assert equations > 0
+        assert [url for url in page.fetched if not url.startswith(("file:", "data:"))] == []
