@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,12 @@ LAYERS = [
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 FORBIDDEN = {"estimators": {"mechanics", "uncertainty"}}  # they know no soil
+# Inside a part, a folder imports itself and the folders that hold it. These also import a sibling.
+SIBLINGS = {
+    "estimators/design_point": {"estimators/diagnostics"},
+    "estimators/diagnostics": {"estimators/design_point"},  # a check searches, as FORM does
+    "estimators/sampling": {"estimators/design_point", "estimators/diagnostics"},
+}
 HEAVY = "matplotlib pandas ipywidgets IPython joblib dask scipy.stats pygef python_ags4"
 UNIX_ONLY = {"fcntl", "grp", "posix", "pty", "pwd", "resource", "termios"}
 
@@ -58,6 +65,52 @@ def test_imports_run_one_way():
             if top == "footrel" and rest.partition(".")[0] not in allowed:
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
     assert wrong == []
+
+
+def name_of(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+def import_graph():
+    """For each module, those of footrel that it imports: in a function, or for types, too."""
+    graph = {name_of(path): set() for path in MODULES}
+    for path in MODULES:
+        for name in imports(parse(path)):
+            module = name if name in graph else name.rpartition(".")[0]
+            graph[name_of(path)] |= {module} & graph.keys()
+    return graph
+
+
+def test_folders_inside_a_part_keep_apart():
+    folders = {name_of(path): path.parent.relative_to(PACKAGE) for path in MODULES}
+    wrong = []
+    for module, others in import_graph().items():
+        own = folders[module]
+        allowed = {own, *own.parents, *map(Path, SIBLINGS.get(own.as_posix(), ()))}
+        wrong += [
+            f"{module} imports {other}"
+            for other in others
+            if folders[other].parts[:1] == own.parts[:1] and folders[other] not in allowed
+        ]
+    assert wrong == []
+
+
+def circle_in(graph):
+    """Modules of which each imports the next, and the last is the first; or an empty list."""
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = import_graph()
+    assert circle_in(graph) == []
+    graph["footrel.errors"].add("footrel.models.settlement")
+    assert "footrel.errors" in circle_in(graph)
 
 
 def test_estimators_and_runs_know_no_soil():
