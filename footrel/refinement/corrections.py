@@ -15,8 +15,9 @@ from footrel.checks import Array
 from footrel.models.base import Threshold
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.models.settlement import Settlement
-from footrel.refinement.probes import Margins, Probes, Solver, shifts
+from footrel.refinement.probes import Margins, Probes, Solver, measure, shifts
 from footrel.refinement.refined import Correction
+from footrel.refinement.terms import kept_columns
 
 FINEST = (1.4, 2.0)  # the range of the finest mesh's refinement, unless the model's own is finer
 # The elements at which a solve takes about a second.
@@ -73,20 +74,24 @@ def mesh_correction(
 
 
 def truncation_correction(
-    solve: Solver, whole: Threshold, probes: Probes, kept: Any, beta: float, seed: int
+    solve: Solver, limit_state: Threshold, full: Any, u: Array, beta: float, seed: int
 ) -> Correction:
-    """Each probe with random values w of the dropped terms, and with -w.
+    """From the points u, solved by `full`, which is the limit state's model with all its terms.
 
-    Half their sum is the shift. Half their difference is the scatter, which a gradient gives
-    exactly. `whole` is the limit state with all its terms, of which `kept` are the original's.
+    The gradient by the dropped terms gives their scatter. Their mean effect is that of random
+    values w and -w, in which the scatter cancels.
     """
+    model: Any = limit_state.response
+    whole = replace(limit_state, response=full)
+    kept = kept_columns(model.sampler.blocks, full.sampler.blocks, whole.dim)
+    longer = np.zeros((len(u), whole.dim))
+    longer[:, kept] = u
+    probes = measure(solve, whole, longer)
     w = np.random.default_rng([seed, 1]).standard_normal(probes.u.shape) * ~kept
-    twice = probes[np.tile(np.arange(len(w)), 2)]
-    twice = replace(twice, u=twice.u + np.vstack([w, -w]), gradient=twice.gradient * kept)
-    plus, minus = shifts(solve, Margins.of(whole, whole.response), twice).reshape(2, -1)
-    mean, variance = (plus + minus) / 2, ((plus - minus) / 2) ** 2
-    if whole.has_gradient:
-        variance = (probes.slope(~kept) / probes.slope(kept)) ** 2
+    along = replace(probes, gradient=probes.gradient * kept)
+    variance = (probes.slope / along.slope) ** 2 - 1
+    margins = Margins.of(limit_state, full)
+    mean = np.mean([shifts(solve, margins, replace(along, u=along.u + z)) for z in (w, -w)], axis=0)
     shift = _shift(beta, _mean(mean), _mean(variance))
     doubt = math.hypot(_doubt(mean - beta * variance / 2), TRUNCATION_DOUBT * shift)
     return Correction(shift, doubt, doubt)
@@ -103,7 +108,7 @@ def _shift(beta: float, mean: float, variance: float) -> float:
 
 def _noise(limit_state: Threshold, probes: Probes) -> float:
     margin = Margins.of(limit_state, limit_state.response).each[0]
-    return margin.noise * margin.scale / float(np.median(probes.slope()))
+    return margin.noise * margin.scale / float(np.median(probes.slope))
 
 
 def _mean(values: Array) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -81,13 +81,13 @@ class Probes:
     def __getitem__(self, rows: Any) -> "Probes":
         return Probes(self.u[rows], self.mode[rows], self.g[rows], self.gradient[rows])
 
-    def slope(self, columns: Any = slice(None)) -> Array:
-        """The size of each gradient, or of its part in these columns of u."""
-        return np.linalg.norm(self.gradient[:, columns], axis=1)
+    @property
+    def slope(self) -> Array:
+        return np.linalg.norm(self.gradient, axis=1)
 
 
 def measure(solve: Solver, limit_state: Threshold, u: Array) -> Probes:
-    """Each row of u, with the margin by which it fails most. g is NaN if none has a slope there."""
+    """Each row of u, with the margin by which it fails most. One with no slope is unsolved."""
     response: Any = limit_state.response
     margins = Margins.of(limit_state, response)
     modes = len(margins.each)
@@ -102,26 +102,23 @@ def measure(solve: Solver, limit_state: Threshold, u: Array) -> Probes:
         g, safer, weaker = solve(Margins.values, margins, line, np.tile(mode, 3)).reshape(3, -1)
         gradient = up * np.maximum(safer - weaker, 0)[:, None] / (2 * DIFFERENCE)
     distance = g / np.linalg.norm(gradient, axis=1)
-    usable = np.isfinite(distance)
-    worst = np.where(usable, distance, np.inf).reshape(-1, modes).argmin(axis=1)
-    probes = Probes(u, mode, np.where(usable, g, np.nan), gradient)
-    return probes[np.arange(0, len(u), modes) + worst]
+    distance[~np.isfinite(distance)] = np.inf
+    worst = np.arange(0, len(u), modes) + distance.reshape(-1, modes).argmin(axis=1)
+    solve.unsolved += int(np.isinf(distance[worst]).sum())
+    return Probes(u, mode, g, gradient)[worst[np.isfinite(distance[worst])]]
 
 
-def onto_boundary(solve: Solver, limit_state: Threshold, probes: Probes, kept: Any) -> Probes:
-    """Newton's method, in the `kept` columns of u. A step to where there is no slope is undone."""
-    probes, active = probes[np.arange(len(probes.g))], np.ones(len(probes.g), dtype=bool)
+def onto_boundary(solve: Solver, limit_state: Threshold, probes: Probes) -> Probes:
+    """Move the probes to g = 0, by Newton's method."""
     for _ in range(MOST_STEPS):
-        distance = probes.g / probes.slope(kept)
-        rows = np.flatnonzero(active & (abs(distance) > ON_BOUNDARY))
-        if not rows.size:
+        distance = probes.g / probes.slope
+        if not (far := abs(distance) > ON_BOUNDARY).any():
             break
-        step = np.clip(distance[rows, None], -LONGEST_STEP, LONGEST_STEP)
-        moved = probes.u[rows] - step * _unit(probes.gradient[rows] * kept)
-        found = measure(solve, limit_state, moved)
-        active[rows] = solved = np.isfinite(found.g)
-        for name, values in vars(found[solved]).items():
-            getattr(probes, name)[rows[solved]] = values
+        step = np.clip(distance[far, None], -LONGEST_STEP, LONGEST_STEP)
+        moved = measure(solve, limit_state, probes.u[far] - step * _unit(probes.gradient[far]))
+        probes = Probes(
+            *map(np.concatenate, zip(astuple(probes[~far]), astuple(moved), strict=True))
+        )
     return probes
 
 
@@ -130,11 +127,13 @@ def shifts(solve: Solver, margins: Margins, probes: Probes) -> Array:
 
     It is (g_new - g) / |gradient|, in standard deviations, and so a change in beta.
     """
-    slope, up = probes.slope(), _unit(probes.gradient)
+    slope, up = probes.slope, _unit(probes.gradient)
     n = len(slope)
     t, safe, failed = np.zeros(n), np.full(n, -math.inf), np.full(n, math.inf)
     rows = np.arange(n)
     for _ in range(MOST_STEPS):
+        if not rows.size:
+            break
         u = probes.u[rows] - t[rows, None] * up[rows]
         step = solve(Margins.values, margins, u, probes.mode[rows])[:, 0] / slope[rows]
         low = safe[rows] = np.where(step > 0, t[rows], safe[rows])
@@ -143,8 +142,6 @@ def shifts(solve: Solver, margins: Margins, probes: Probes) -> Array:
         inside = (low <= ahead) & (ahead <= high)
         t[rows] = np.where(inside | np.isnan(step), ahead, (low + high) / 2)
         rows = rows[(abs(step) > TRUSTED_STEP) & (high - low > BRACKET)]
-        if not rows.size:
-            break
     t[rows] = np.nan
     solve.unsolved += int(np.isnan(t).sum())
     return t - probes.g / slope

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from footrel.checks import Array, count, quietly, warn
+from footrel.checks import count, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.design_point.line_sampling import LineSamplingResult, line_sampling
@@ -18,13 +18,17 @@ from footrel.models.base import Model, Threshold
 from footrel.refinement.corrections import mesh_correction, truncation_correction, usual_soils
 from footrel.refinement.probes import Probes, Solver, measure, onto_boundary
 from footrel.refinement.refined import Correction, RefinedProbability, hazard
-from footrel.refinement.terms import kept_columns, with_all_terms
+from footrel.refinement.terms import with_all_terms
 from footrel.runs.progress import Progress
 from footrel.runs.runner import choose_seed
 
 LINES = 24  # that stand in for a result without samples
-ASTRAY = 0.15  # standard deviations by which a result's own failing points may miss failure
+ASTRAY = 0.25  # standard deviations by which a result's own failing points may miss failure
 MOST_LOST = 0.1  # of a field's variance, with all its terms, unwarned
+NO_SOILS = (
+    "No soil near failure could be refined: they slide, fail with no load, or cannot be solved. "
+    "Raise soils, or run the estimator with refinement=2 and with more terms."
+)
 
 
 def refine(
@@ -74,25 +78,20 @@ def refine(
 
     # The copies of the model would only repeat its warnings, or warn of meshes that no one chose.
     with bar, quietly(), np.errstate(invalid="ignore", divide="ignore"):
-        whole = limit_state
-        if any(model.variance_lost.values()):
-            whole = replace(limit_state, response=replace(model, soil=with_all_terms(model.soil)))
-        full: Any = whole.response
-        kept = kept_columns(model.sampler.blocks, full.sampler.blocks, whole.dim)
-        probes = measure(solve, whole, _points(sampled.near_failure, soils, kept))
-        _check_they_fail(probes.g / probes.slope(kept), sampled)
-        solve.unsolved += int(np.isnan(probes.g).sum())
-        probes = onto_boundary(solve, whole, probes[np.isfinite(probes.g)], kept)
+        different = np.sort(np.unique(sampled.near_failure, axis=0, return_index=True)[1])
+        probes = _some(measure(solve, limit_state, sampled.near_failure[different[:soils]]))
+        _check_they_fail(probes, sampled)
+        probes, full = _some(onto_boundary(solve, limit_state, probes)), model
         if model.meshed:
-            own = Probes(probes.u[:, kept], probes.mode, probes.g, probes.gradient[:, kept])
-            mesh, trouble = mesh_correction(solve, limit_state, own, beta)
-        if not kept.all():
-            truncation = truncation_correction(solve, whole, probes, kept, beta + mesh.shift, seed)
+            mesh, trouble = mesh_correction(solve, limit_state, probes, beta)
+        if any(model.variance_lost.values()):
+            full = replace(model, soil=with_all_terms(model.soil))
+        if full.dim > model.dim:
+            truncation = truncation_correction(
+                solve, limit_state, full, probes.u, beta + mesh.shift, seed
+            )
     if not np.isfinite([mesh, truncation]).all():
-        raise ConvergenceError(
-            "None of the soils near failure could be solved again. Raise soils, or run the "
-            "estimator itself on a domain with refinement=2 and fields with more terms."
-        )
+        raise ConvergenceError(NO_SOILS)
 
     cautions = [trouble, *_other_cautions(solve.unsolved, full.variance_lost)]
     for caution in filter(None, cautions):
@@ -148,26 +147,19 @@ def _checked(limit_state: Model, result: Result) -> tuple[Threshold, float]:
     return limit_state, result.pf
 
 
-def _points(near_failure: Array, soils: int, kept: Any) -> Array:
-    """The first few different points, with the dropped terms at 0."""
-    first = np.sort(np.unique(near_failure, axis=0, return_index=True)[1])[:soils]
-    u = np.zeros((len(first), len(kept)))
-    u[:, kept] = near_failure[first]
-    return u
+def _some(probes: Probes) -> Probes:
+    if not len(probes.g):
+        raise ConvergenceError(NO_SOILS)
+    return probes
 
 
-def _check_they_fail(distances: Array, result: Probability) -> None:
+def _check_they_fail(probes: Probes, result: Probability) -> None:
     """Refuse a result whose failing points lie elsewhere: it is of another soil or footing."""
-    if not (n := np.isfinite(distances).sum()):
-        raise ConvergenceError(
-            "The result's failing soils slide, fail with no load or cannot be solved, so they do "
-            "not show where failure begins. Raise soils, or use line_sampling."
-        )
-    distance, reach = float(np.nanmedian(distances)), ASTRAY
+    distance, reach = float(np.median(probes.g / probes.slope)), ASTRAY
     if not isinstance(result, LineSamplingResult):
         if result.beta < 0:  # some estimators then keep the points that survive
             return
-        reach += (1 + 6 / math.sqrt(n)) / hazard(result.beta)  # on average, 1 / hazard inside
+        reach += (1 + 6 / math.sqrt(len(probes.g))) / hazard(result.beta)  # 1 / hazard is usual
     if not -reach < distance < ASTRAY:
         raise ValueError(
             f"The result's failing soils lie {abs(distance):.2g} standard deviations from where "
