@@ -76,6 +76,15 @@ def test_a_mesh_that_does_not_converge_is_reported_and_not_extrapolated():
     assert better.beta == pytest.approx(better.before.beta + moved[0], abs=0.01)
 
 
+@pytest.mark.slow
+def test_a_soil_that_collapses_has_settled_too_much():
+    """At so large a limit the two events are one, but the settlement mesh is too strong."""
+    fails = fr.Settlement(FOOTING, CLAY, fr.Domain(12, 4)).exceeds(0.3)
+    rough = fr.line_sampling(fails, lines=2, check=False, seed=1)
+    assert rough.interval[1] < 0.85 * prandtl(250)
+    assert holds(fr.refine(fails, rough), prandtl(250))
+
+
 def test_the_kept_terms_mean_the_same_soil_beside_the_dropped_ones():
     def field(mean, **options):
         return fr.RandomField(fr.LogNormal(mean=mean, cov=0.2), LAYERS, **options)
