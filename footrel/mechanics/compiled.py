@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.misc.appdirs import user_cache_dir
+from platformdirs import user_cache_dir
 
 _HERE = Path(__file__).parent
 # Reordered sums vectorise. NaN and infinity keep their meaning, since they mark a diverged solve.
@@ -32,7 +32,10 @@ def _cache_folder(package: Path) -> str | None:
         except OSError:
             continue
         if os.access(Path(root, name), os.W_OK):
-            return str(Path(root, name))
+            folder = os.path.abspath(Path(root, name))
+            # numba's file names are long, and this prefix lifts Windows's limit of 260 characters.
+            on_a_drive = sys.platform == "win32" and not folder.startswith("\\\\")
+            return "\\\\?\\" + folder if on_a_drive else folder
     return None
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 from typing import Protocol
 
@@ -60,6 +60,15 @@ class Grading:
     growth_under: float
     growth_beside: float
     growth_down: float
+
+    def toward(self, other: "Grading", share: float) -> "Grading":
+        """The grading that is `share` of the way to another, in equal ratios."""
+        return Grading(
+            *(
+                b * (a / b) ** (1 - share)
+                for a, b in zip(astuple(self), astuple(other), strict=True)
+            )
+        )
 
     def spacings(self, scale: float) -> tuple[Geometric, Geometric, Geometric]:
         return (

@@ -18,8 +18,8 @@ from footrel.mechanics.limit.bounds import Bounds
 from footrel.mechanics.limit.collapse import Collapse
 from footrel.mechanics.limit.discretisation import Discretisation
 from footrel.mechanics.limit.fans import fans
-from footrel.mechanics.limit.interior_point import maximise
-from footrel.mechanics.limit.optimum import TOLERANCE, Conditions, Optimum, derivatives
+from footrel.mechanics.limit.interior_point import Iterate, maximise
+from footrel.mechanics.limit.optimum import TOLERANCE, Conditions, Optimum, derivatives, part_way
 from footrel.mechanics.limit.rectangles import MechanismGrading, rectangles
 from footrel.mechanics.limit.slope_stability import critical_acceleration
 from footrel.mechanics.mesh import Mesh
@@ -68,6 +68,7 @@ class LimitAnalysis(MeshedModel):
     neighbours: Sequence[Footing] = ()
     mesh_factor: float = field(init=False, repr=False)  # every load is multiplied by it
     _problem: Discretisation = field(init=False, repr=False)
+    _start: Iterate | None = field(init=False, repr=False, default=None)
 
     label = "Bearing capacity (kN/m)"
     batch_size = 2
@@ -87,7 +88,7 @@ class LimitAnalysis(MeshedModel):
                 "neighbour's load is left out. For that footing's own risk, put it first."
             )
         announce_compilation(maximise)
-        object.__setattr__(self, "mesh_factor", self._factor_for_all())
+        self._learn_from_the_mean()
 
     @property
     def actions(self) -> dict[str, float | Distribution]:
@@ -110,7 +111,7 @@ class LimitAnalysis(MeshedModel):
         """The gradient comes with each solve. It is zero where the capacity is taken as zero."""
 
         def solve(given: Conditions) -> tuple[float, dict[str, Array]]:
-            outcome, best = outcomes.analyse(self._problem, self._mesh, given)
+            outcome, best = self._analyse(given)
             slopes = {} if best is None else derivatives(self._problem, given, best)
             return self._reported(outcome, best), slopes
 
@@ -132,7 +133,7 @@ class LimitAnalysis(MeshedModel):
         row = one_row(u, self.dim)
         with one_blas_thread():
             given = self._conditions(self.sampler, row)
-            outcome, best = outcomes.analyse(self._problem, self._mesh, given)
+            outcome, best = self._analyse(given)
         if outcome == outcomes.NO_ANSWER:
             raise ConvergenceError(
                 "This realisation has no collapse load that could be found. Soil that dilates "
@@ -217,6 +218,16 @@ class LimitAnalysis(MeshedModel):
         problem = Discretisation(rectangles(mesh))
         return mesh, problem, self._sampler(problem.ground.cells)
 
+    def _learn_from_the_mean(self) -> None:
+        object.__setattr__(self, "mesh_factor", self._factor_for_all())
+        if self.dim:
+            with one_blas_thread():
+                start = part_way(self._problem, self._conditions(self.sampler, None))
+            object.__setattr__(self, "_start", start)
+
+    def _analyse(self, given: Conditions) -> tuple[str, Optimum | None]:
+        return outcomes.analyse(self._problem, self._mesh, given, self._start)
+
     def _factor_for_all(self) -> float:
         """That of the mean soil. It is remembered, since a study seldom changes the mean."""
         mesh, given = self._mesh, self._conditions(self.sampler, None)
@@ -271,7 +282,7 @@ class LimitAnalysis(MeshedModel):
 
     def _analyses(self, u: Array) -> Iterator[tuple[str, Optimum | None]]:
         for row in u[:, None]:
-            yield outcomes.analyse(self._problem, self._mesh, self._conditions(self.sampler, row))
+            yield self._analyse(self._conditions(self.sampler, row))
 
     def _differentiated(
         self, u: Array, solve: Callable[[Conditions], tuple[float, dict[str, Array]]]
@@ -313,8 +324,8 @@ class Uncorrected(LimitAnalysis):
         """The factor that would correct one realisation."""
         return self._extrapolated(u[None])
 
-    def _factor_for_all(self) -> float:
-        return 1.0
+    def _learn_from_the_mean(self) -> None:
+        object.__setattr__(self, "mesh_factor", 1.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ class LoadMargin(Model):
     label = "Margin on load (logarithm)"
     is_limit_state = releases_gil = has_gradient = meshed = True
     batch_size = 2
-    noise = 5e-3
+    noise = 1e-2
 
     @classmethod
     def quick(cls, limit_state: Threshold, coarse: MeshedSoil, own: MeshedSoil) -> "LoadMargin":

@@ -40,6 +40,7 @@ COHESIONLESS = Grading(0.002, 0.004, growth_under=0.5, growth_beside=0.5, growth
 # mean soil. Both err alike on a field; past MOST_SCALING, near collapse, they no longer do.
 COHESIONLESS_QUICK = Grading(0.02, 0.025, growth_under=0.5, growth_beside=0.5, growth_down=0.35)
 MOST_SCALING = 1.25
+SANDY = (1.0, 4.0)  # kPa of cohesion, between which one grading turns by degrees into the other
 LABELS = {
     "centre": "Settlement (m)",
     "left": "Settlement of the left edge (m)",
@@ -115,7 +116,7 @@ class Settlement(MeshedModel):
         _check_mean(mean, path)
         object.__setattr__(self, "_at_mean", mean.system.responses(path.states[-1].displacement))
         fast = None
-        if self._is_on_sand(self._meshed) and self.dim:
+        if self._sandiness(self._meshed) and self.dim:
             with quietly():  # the soil's own warnings have been given
                 fast = self._fast_path(self._on(COHESIONLESS_QUICK))
         fast = fast or FastPath(self._meshed, self._guide(mean, path), 1.0)
@@ -130,13 +131,16 @@ class Settlement(MeshedModel):
             )
         choice("response", self.response, self._names)
         meshed = self._on(RIGID if any(each.rigid for each in self.footings) else FLEXIBLE)
-        meshed = self._on(COHESIONLESS) if self._is_on_sand(meshed) else meshed
+        if share := self._sandiness(meshed):
+            meshed = self._on(RIGID.toward(COHESIONLESS, share))
         object.__setattr__(self, "_meshed", meshed)
         self._use(meshed.system.mesh, meshed.sampler)
 
-    def _is_on_sand(self, meshed: MeshedSoil) -> bool:
+    def _sandiness(self, meshed: MeshedSoil) -> float:
+        """From 0 to 1, by the least cohesion under a rigid footing."""
         c = meshed.sampler.at_mean()["c"]
-        return any(f.rigid and meshed.near_footing(c, k) < 1 for k, f in enumerate(self.footings))
+        under = [meshed.near_footing(c, k) for k, each in enumerate(self.footings) if each.rigid]
+        return float(np.interp(min(under, default=math.inf), SANDY, (1, 0)))
 
     def _on(self, grading: Grading) -> MeshedSoil:
         return meshed_soil(self.footings, self.soil, self.ground_domain, grading)
@@ -218,7 +222,7 @@ class Settlement(MeshedModel):
                 if not self._fast_path_reaches(limit_state):
                     coarse = (
                         self._on(COHESIONLESS_QUICK)
-                        if self._is_on_sand(self._meshed)
+                        if self._sandiness(self._meshed)
                         else self._meshed
                     )
                     margin = LoadMargin.quick(limit_state, coarse, self._meshed)
@@ -316,7 +320,7 @@ class Settlement(MeshedModel):
 
         def look(u: Array, names: set[str]) -> tuple[float, Array] | None:
             solved = next(self._solve_each(u, from_rest=False))
-            return solved.path and (self._value(solved), self._gradient(solved, u, names))
+            return (self._value(solved), self._gradient(solved, u, names)) if solved.path else None
 
         u = origin
         for _ in range(2):

@@ -15,6 +15,7 @@ from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.mechanics.elastoplastic.system import System
 from footrel.mechanics.section_map import SectionMap, point_table, property_maps
 from footrel.mechanics.serendipity import SHAPES
+from footrel.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +55,11 @@ class Solution:
         ]
         rows += [("Rotation (degrees)", round(self.responses["rotation"], 6))]
         return html_table([*rows, ("Iterations", self.iterations[-1])], title="Solution")
+
+    def to_dict(self) -> dict[str, object]:
+        """The responses (m and degrees) and the greatest load (kN/m), as plain JSON types."""
+        ending = {"load": float(self.loads[1:].max(initial=0)), "collapsed": self.collapsed}
+        return self.responses | ending | {"estimated": "One solve", "version": __version__}
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each integration point: `x` and `depth` (m), the `area` (m²) that it stands

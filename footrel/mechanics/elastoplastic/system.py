@@ -49,6 +49,8 @@ class System:
         self.dug_out = self._dug_out()
         self.names = response_names(len(self.bases))
         self._readouts = self._readout_rows()
+        self._stacked = np.vstack(list(self._readouts.values()))
+        self._firsts = np.cumsum([0, *map(len, self._readouts.values())])[:-1]
 
     def replaced(self, surcharge: float, gamma: Array) -> Replaced:
         """`gamma` is the unit weight at the points."""
@@ -68,7 +70,7 @@ class System:
 
     def responses(self, displacement: Array) -> Array:
         """In the order of `names`."""
-        return np.array([(rows @ displacement).max() for rows in self._readouts.values()]) + 0.0
+        return np.maximum.reduceat(self._stacked @ displacement, self._firsts) + 0.0
 
     def at_nodes(self, displacement: Array) -> Array:
         """(horizontal, downward) movement in m, (lattice, 2)."""

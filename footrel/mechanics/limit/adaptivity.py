@@ -8,7 +8,7 @@ import numpy as np
 
 from footrel.checks import Array
 from footrel.mechanics.limit.discretisation import Discretisation, MeshedGround
-from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
+from footrel.mechanics.limit.interior_point import SOLVED
 from footrel.mechanics.limit.optimum import Conditions, Optimum, on_footings, optimise
 from footrel.mechanics.limit.triangles import BLEND, lower_bound_elements, upper_bound_elements
 from footrel.mechanics.limit.triangulation import Triangulation
@@ -16,7 +16,7 @@ from footrel.mechanics.section import Section
 
 TOLERANCE = 1e-3  # the duality gap of each bound, which can only widen the pair
 REFINED_SHARE = 0.15  # of the triangles; each step then about doubles the mesh
-MOST_MENDS = 8  # of a first mesh that cannot hold the ground up
+FAN_ANGLES = (30, 15, 8)  # degrees, tried in turn on a first mesh that cannot hold a slope up
 
 
 class Bracket(NamedTuple):
@@ -37,18 +37,22 @@ def brackets(
 
     They end if a solve does not converge.
     """
-    mends = 0
+    angles = list(FAN_ANGLES) if section.face else []
     while True:
         grounds = [lower_bound_elements(section, mesh), upper_bound_elements(section, mesh)]
         given = read(grounds[0].cells)
         with ThreadPoolExecutor(2) as pool:
             jobs = [pool.submit(_bound, ground, given) for ground in grounds]
         (static, lower), (kinematic, upper) = (job.result() for job in jobs)
-        if lower.status == INFEASIBLE and upper.status == SOLVED and mends < MOST_MENDS:
-            # At the surface of a slope of sand, stress can turn only where many edges meet. The
-            # flow of the failed solve shows where they are too few.
-            flow = static.in_ground(lower.flow)[0].sum(axis=1) / np.sqrt(mesh.areas)
-            mesh, mends = mesh.fanned(mesh.triangles[flow > flow.max() / 2]), mends + 1
+        if lower.status != SOLVED and upper.status == SOLVED and angles:
+            # On the surface of sand, stress can turn only at a node where many edges meet.
+            x, depth = mesh.nodes.T
+            on_top = (np.abs(depth - section.top(x)) < 1e-6) & (
+                x > max(b.right for b in section.bases)
+            )
+            widest = angles.pop(0)
+            for _ in range(3):
+                mesh = mesh.fanned(np.flatnonzero(on_top), widest)
             continue
         if lower.status != SOLVED or upper.status != SOLVED:
             return

@@ -8,6 +8,7 @@ import numpy as np
 from footrel.checks import Array, choice
 from footrel.mechanics.limit.adaptivity import Bracket
 from footrel.mechanics.section import Section
+from footrel.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,6 +54,15 @@ class Bounds:
             section=section,
             water_table=water_table,
         )
+
+    def to_dict(self) -> dict[str, object]:
+        """Both bounds (kN/m), as plain JSON types."""
+        numbers = {
+            "lower": float(self.lower),
+            "upper": float(self.upper),
+            "triangles": len(self.corners),
+        }
+        return numbers | {"estimated": "Bearing capacity (kN/m)", "version": __version__}
 
     def rows(self) -> list[tuple[str, str]]:
         """The (name, value) lines of the table."""

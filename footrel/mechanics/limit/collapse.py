@@ -12,10 +12,13 @@ from footrel.mechanics.limit.optimum import Conditions, Optimum
 from footrel.mechanics.limit.outcomes import MEANINGS
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section_map import SectionMap, point_table, property_maps
+from footrel.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+ONLY_SLIP = 0.02  # of all plastic flow; with less in the ground, the ground stays still
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +54,8 @@ class Collapse:
             nodal = best.velocity[problem.number[problem.ground.elements.unknown]].reshape(-1, 2, 8)
             right, down = np.einsum("epn,ein->iep", weight, nodal) / area
             results[:, cell] = p - d, p + d, -t, right, down, problem.in_ground(best.flow)[0] / area
+            if problem.in_ground(best.flow)[0].sum() < ONLY_SLIP * best.flow[0].sum():
+                results[3:] = 0  # the footing slips on its base, and the rest is the solver's noise
         names = ("horizontal_stress", "vertical_stress", "shear_stress", "movement_right")
         columns = dict(zip((*names, "movement_down", "shear_strain"), results, strict=True))
         label, water = "Shear strain per movement (1/m)", given.water_table
@@ -62,6 +67,11 @@ class Collapse:
             SectionMap.of(mesh, columns["shear_strain"], label, water),
             point_table(mesh, soil, {} if best is None else columns),
         )
+
+    def to_dict(self) -> dict[str, object]:
+        """The load (kN/m) and the outcome, as plain JSON types."""
+        numbers = {"load": float(self.load), "outcome": self.outcome, "iterations": self.iterations}
+        return numbers | {"estimated": "Bearing capacity (kN/m)", "version": __version__}
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each integration point: `x` and `depth` (m), the `area` (m²) that it stands

@@ -30,7 +30,7 @@ class Elements(NamedTuple):
     cohesion_share: Array | float = 1.0  # (elements, 1)
 
 
-class Surface(NamedTuple):
+class Edges(NamedTuple):
     """The edges of the outline that can move, each with a few points that carry its traction."""
 
     unknown: Index  # (edges, 2, 3): horizontal freedoms, and vertical
@@ -46,7 +46,7 @@ class Surface(NamedTuple):
 class MeshedGround(NamedTuple):
     section: Section
     elements: Elements
-    surface: Surface
+    surface: Edges
     weight: Array  # (elements, points, 8): each freedom's share of a point's area, m²
     cells: Array  # (4, cells): x, depth, width and height of the places where soil is read
 
@@ -156,7 +156,7 @@ def _can_be_pushed(base: Base) -> bool:
     return base.rough or base.depth > 0
 
 
-def _contact(surface: Surface, k: int, base: Base, footing: int) -> Elements:
+def _contact(surface: Edges, k: int, base: Base, footing: int) -> Elements:
     """A layer of soil with no thickness, between the ground and rigid footing k.
 
     The footing's unknowns are its settlement, its rotation x width and its slide. With lift-off,

@@ -64,7 +64,7 @@ class Iterate(NamedTuple):
     flow: Array  # inside the cone
 
 
-class Tangent(NamedTuple):
+class Newton(NamedTuple):
     """Newton's equations at one iterate."""
 
     scaling: Array  # (4, points): W
@@ -75,11 +75,17 @@ class Tangent(NamedTuple):
     give: float  # at each point
 
 
+def cold_start(program: Program, first_gap: float) -> Iterate:
+    """No stress and no movement, in the middle of every cone."""
+    points = len(program.friction)
+    x = _blank(points, len(program.live))
+    x.slack[0], x.flow[0] = FIRST_SLACK, first_gap / FIRST_SLACK / points
+    return x
+
+
 @kernel
-def maximise(
-    program: Program, tolerance: float, first_gap: float, give: float
-) -> tuple[int, int, float, Iterate]:
-    """The status, the iterations made, the mechanism's load, and the last iterate.
+def maximise(program: Program, x: Iterate, tolerance: float, give: float) -> tuple[int, int, float]:
+    """Move `x` to the optimum. Returns the status, the iterations made and the mechanism's load.
 
     The program is solved once the stresses' load and the mechanism's differ by less than
     `tolerance` of the load. It is infeasible once a mechanism moves under no load at all.
@@ -88,9 +94,9 @@ def maximise(
     the next residual takes it back, so it does not bias the answer.
     """
     points, unknowns = len(program.friction), len(program.live)
-    x, residual, step = _blank(points, unknowns), _blank(points, unknowns), _blank(points, unknowns)
+    residual, step = _blank(points, unknowns), _blank(points, unknowns)
     factor, fronts = np.empty(program.tree.factor_start[-1]), workspace(program.tree)
-    tangent = Tangent(
+    newton = Newton(
         np.empty((4, points)),
         np.empty((3, points)),
         np.empty((9, points)),
@@ -99,8 +105,6 @@ def maximise(
         give / points,
     )
     wanted = np.empty((3, points))
-    for p in range(points):
-        x.slack[0, p], x.flow[0, p] = FIRST_SLACK, first_gap / FIRST_SLACK / points
 
     iteration = 0
     while True:
@@ -108,35 +112,35 @@ def maximise(
         upper = dot(program.cohesion, x.flow[0]) - dot(program.dead, x.velocity)
         error = gap + primal_error + dual_error
         if error <= tolerance * (abs(x.load[0]) + NEGLIGIBLE):
-            return SOLVED, iteration, upper, x
+            return SOLVED, iteration, upper
         if upper + 10 * dual_error < -NEGLIGIBLE:
-            return INFEASIBLE, iteration, upper, x
+            return INFEASIBLE, iteration, upper
         if iteration == MOST_ITERATIONS or not math.isfinite(error):
-            return UNSOLVED, iteration, upper, x
+            return UNSOLVED, iteration, upper
         iteration += 1
-        _linearise(program, x, tangent, fronts)
+        _linearise(program, x, newton, fronts)
 
         # The predictor aims at no gap at all. How far it gets sets the corrector's aim.
         for p in range(points):
-            store(wanted, p, plus((0.0, 0.0, 0.0), -1.0, triple_at(tangent.centre, p)))
-        primal, dual = _newton_step(program, tangent, residual, wanted, step, 1.0)
+            store(wanted, p, plus((0.0, 0.0, 0.0), -1.0, triple_at(newton.centre, p)))
+        primal, dual = _newton_step(program, newton, residual, wanted, step, 1.0)
         left = 0.0
         for p in range(points):
-            centre = triple_at(tangent.centre, p)
+            centre = triple_at(newton.centre, p)
             slack = plus(centre, primal, triple_at(step.slack, p))
             left += inner(slack, plus(centre, dual, triple_at(step.flow, p)))
         aim = (gap / points * (left / gap) ** 3, 0.0, 0.0)
         for p in range(points):
-            centre = triple_at(tangent.centre, p)
+            centre = triple_at(newton.centre, p)
             missed = product(triple_at(step.slack, p), triple_at(step.flow, p))
             store(wanted, p, plus(quotient(plus(aim, -1.0, missed), centre), -1.0, centre))
-        primal, dual = _newton_step(program, tangent, residual, wanted, step, STEP_SHARE)
+        primal, dual = _newton_step(program, newton, residual, wanted, step, STEP_SHARE)
 
         x.load[0] += primal * step.load[0]
         add_scaled(x.velocity, dual, step.velocity)
         for p in range(points):
             stress = plus(triple_at(x.stress, p), primal, triple_at(step.stress, p))
-            w = _scaling_at(tangent.scaling, p)
+            w = _scaling_at(newton.scaling, p)
             growth, flow = (
                 scale(w, triple_at(step.slack, p))[0],
                 unscale(w, triple_at(step.flow, p)),
@@ -200,8 +204,8 @@ def _residuals(program: Program, x: Iterate, residual: Iterate) -> tuple[float, 
 
 
 @kernel
-def _linearise(program: Program, x: Iterate, tangent: Tangent, fronts: Array) -> None:
-    scaling, centre, moduli, factor, live, _ = tangent
+def _linearise(program: Program, x: Iterate, newton: Newton, fronts: Array) -> None:
+    scaling, centre, moduli, factor, live, _ = newton
     points = len(program.friction)
     for p in range(points):
         w = nesterov_todd(triple_at(x.slack, p), triple_at(x.flow, p))
@@ -209,7 +213,7 @@ def _linearise(program: Program, x: Iterate, tangent: Tangent, fronts: Array) ->
         store(centre, p, scale(w, triple_at(x.flow, p)))
         # The matrix of _response.
         size, friction = w[3] * w[3], program.friction[p]
-        give, corner = tangent.give * size, 2 * w[0] * w[0] - 1
+        give, corner = newton.give * size, 2 * w[0] * w[0] - 1
         bulk = size / (friction * friction + give * corner)
         shear = 2 * (friction * friction - give) * bulk
         moduli[0, p] = corner * bulk
@@ -227,7 +231,7 @@ def _linearise(program: Program, x: Iterate, tangent: Tangent, fronts: Array) ->
 @kernel
 def _newton_step(
     program: Program,
-    tangent: Tangent,
+    newton: Newton,
     residual: Iterate,
     wanted: Array,
     step: Iterate,
@@ -238,7 +242,7 @@ def _newton_step(
     Returns how much of it the stresses and the mechanism take: all, or `share` of the way to the
     nearest cone's surface.
     """
-    scaling, centre, _, factor, live, give = tangent
+    scaling, centre, _, factor, live, give = newton
     friction, velocity = program.friction, step.velocity
     for p in range(len(friction)):
         w = _scaling_at(scaling, p)

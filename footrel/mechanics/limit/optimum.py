@@ -8,13 +8,22 @@ import numpy as np
 from footrel.checks import Array
 from footrel.mechanics.conti import static_factors
 from footrel.mechanics.limit.discretisation import NO_SOIL, Discretisation
-from footrel.mechanics.limit.interior_point import UNSOLVED, Program, maximise
+from footrel.mechanics.limit.interior_point import (
+    SOLVED,
+    UNSOLVED,
+    Iterate,
+    Program,
+    cold_start,
+    maximise,
+)
 from footrel.runs.watch import heed
 
 TOLERANCE = 3e-4  # the duality gap, as a share of the load
 # The solver's first gap and its give. The first pair is the quickest. The others are for the rare
 # solve that rounding spoils, as under a narrow footing on many layers.
 ATTEMPTS = ((30.0, 1e-6), (1000.0, 2e-5), (300.0, 3e-4))
+LEAST_COHESION = 1e-6  # of the collapse pressure; a liquid's cone would have no inside
+WARM_GAP = 3.0  # of the load; from a nearer iterate, unlike soils take longer
 
 
 class Conditions(NamedTuple):
@@ -91,19 +100,33 @@ def dead_load(problem: Discretisation, given: Conditions, kh: float) -> Array:
 def program(problem: Discretisation, given: Conditions, loads: Loads) -> Program:
     phi, soil = np.radians(given.phi), problem.cell != NO_SOIL
     friction = np.where(soil, np.sin(phi)[problem.cell], 1.0)
-    cohesion = problem.cohesion_share * (given.c * np.cos(phi))[problem.cell]
+    c = np.where(phi > 0, given.c, np.maximum(given.c, LEAST_COHESION * loads.stress))
+    cohesion = problem.cohesion_share * (c * np.cos(phi))[problem.cell]
     cohesion = soil * (cohesion - given.pore_pressure(problem.depth) * friction)
     dead = loads.dead / (loads.stress * problem.section.footing.width)
     return Program(problem.a, problem.tree, dead, loads.live, cohesion / loads.stress, friction)
 
 
+def part_way(problem: Discretisation, given: Conditions) -> Iterate | None:
+    """An iterate that is still well inside its cones, from which like soils can start."""
+    conic, (first_gap, give) = program(problem, given, on_footings(problem, given)), ATTEMPTS[0]
+    x = cold_start(conic, first_gap)
+    return x if maximise(conic, x, WARM_GAP, give)[0] == SOLVED else None
+
+
 def optimise(
-    problem: Discretisation, given: Conditions, loads: Loads, tolerance: float = TOLERANCE
+    problem: Discretisation,
+    given: Conditions,
+    loads: Loads,
+    tolerance: float = TOLERANCE,
+    start: Iterate | None = None,
 ) -> Optimum:
     conic, unit = program(problem, given, loads), loads.stress
-    for first_gap, give in ATTEMPTS:
+    for attempt, (first_gap, give) in enumerate(ATTEMPTS[:1] * bool(start) + ATTEMPTS):
         heed()
-        status, iterations, upper, x = maximise(conic, tolerance, first_gap, give)
+        warm = start if attempt == 0 else None
+        x = Iterate(*(each.copy() for each in warm)) if warm else cold_start(conic, first_gap)
+        status, iterations, upper = maximise(conic, x, tolerance, give)
         if status != UNSOLVED:
             break
     width = problem.section.footing.width

@@ -3,7 +3,7 @@
 import numpy as np
 
 from footrel.mechanics.limit.discretisation import Discretisation
-from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
+from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED, Iterate
 from footrel.mechanics.limit.optimum import Conditions, Optimum, on_footings, optimise
 from footrel.mechanics.limit.slope_stability import critical_acceleration
 from footrel.mechanics.mesh import Mesh
@@ -28,7 +28,9 @@ AT_BOUNDARY = 0.03  # of all plastic flow; in the outermost points, more marks a
 ON_THE_BRINK = 2e-3  # g; a slope with less in hand leaves the solver no room, and has failed
 
 
-def analyse(problem: Discretisation, mesh: Mesh, given: Conditions) -> tuple[str, Optimum | None]:
+def analyse(
+    problem: Discretisation, mesh: Mesh, given: Conditions, start: Iterate | None = None
+) -> tuple[str, Optimum | None]:
     """The outcome on a mesh of rectangles, with the optimum if there is one."""
     if given.phi.max() >= 90:
         return NO_ANSWER, None
@@ -36,7 +38,7 @@ def analyse(problem: Discretisation, mesh: Mesh, given: Conditions) -> tuple[str
         return GROUND_FAILS, None
     if _must_slide(problem, given):
         return SLIDES, None
-    best = optimise(problem, given, on_footings(problem, given))
+    best = optimise(problem, given, on_footings(problem, given), start=start)
     if best.status == INFEASIBLE:
         return SLOPE_FAILS if mesh.section.face else GROUND_FAILS, None
     if best.status != SOLVED:

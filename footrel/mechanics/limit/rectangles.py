@@ -7,7 +7,7 @@ import numpy as np
 
 from footrel.checks import Array
 from footrel.mechanics.conti import failure_zone
-from footrel.mechanics.limit.discretisation import Elements, MeshedGround, Surface, stress_forces
+from footrel.mechanics.limit.discretisation import Edges, Elements, MeshedGround, stress_forces
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import FIXED, Section
 from footrel.mechanics.serendipity import D_ETA, D_XI, SHAPES
@@ -94,7 +94,7 @@ def rectangles(mesh: Mesh) -> MeshedGround:
     moving = edges.tag != FIXED
     start, middle, end = mesh.positions[edges.nodes[moving].T][:, :, None]
     points, normal = middle + GAUSS[:, None] * (end - start) / 2, edges.normal[moving]
-    surface = Surface(
+    surface = Edges(
         unknown=numbers[edges.nodes[moving]].transpose(0, 2, 1),
         shape=np.column_stack([GAUSS * (GAUSS - 1) / 2, 1 - GAUSS**2, GAUSS * (GAUSS + 1) / 2]),
         length=np.outer(edges.length[moving], [0.5, 0.5]),

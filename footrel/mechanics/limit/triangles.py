@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from footrel.checks import Array
-from footrel.mechanics.limit.discretisation import Elements, MeshedGround, Surface, stress_forces
+from footrel.mechanics.limit.discretisation import Edges, Elements, MeshedGround, stress_forces
 from footrel.mechanics.limit.triangulation import NEXT, Triangulation
 from footrel.mechanics.section import FIXED, Section
 from footrel.mechanics.skyline import Index
@@ -82,13 +82,13 @@ def _surface(
     along_side: Index,
     velocity_at: Array,
     traction_at: Array,
-) -> Surface:
+) -> Edges:
     tags = tags[mesh.edges[1]]
     triangle, side = np.nonzero((tags != INSIDE) & (tags != FIXED))
     start = mesh.corners[triangle, side, None]
     along = mesh.corners[:, NEXT][triangle, side, None] - start
     points, length = len(velocity_at), np.linalg.norm(along, axis=2)
-    return Surface(
+    return Edges(
         unknown=np.take_along_axis(unknown[triangle], along_side[side, None], axis=2),
         shape=np.eye(points, 3),
         length=np.tile(length / points, points),
@@ -107,7 +107,7 @@ def _ground(
     slopes: Array,
     weight: Array,
     depth: Array,
-    top: Surface,
+    top: Edges,
 ) -> MeshedGround:
     centre, cell = mesh.corners.mean(axis=1), np.arange(len(unknown)).repeat(3).reshape(-1, 3)
     forces = stress_forces(slopes[..., 0], slopes[..., 1])

@@ -67,11 +67,19 @@ class Triangulation:
         points -= np.outer(points @ normal - at, normal)  # what rounding left
         return self._split(crossing, points)
 
-    def fanned(self, hubs: Index) -> "Triangulation":
-        """The mesh with twice as many edges that radiate from each of the nodes `hubs`."""
+    def fanned(self, hubs: Index, widest: float) -> "Triangulation":
+        """The mesh with each angle over `widest` (degrees) at the nodes `hubs` halved."""
         ends, sides = self.edges
-        opposite = np.isin(np.arange(len(ends)), sides[:, NEXT][np.isin(self.triangles, hubs)])
-        return self._split(opposite, self.nodes[ends[opposite]].mean(axis=1))
+        ahead, behind = (
+            self.corners[:, NEXT] - self.corners,
+            self.corners[:, [2, 0, 1]] - self.corners,
+        )
+        a, b = np.linalg.norm(ahead, axis=2), np.linalg.norm(behind, axis=2)
+        wide = np.sum(ahead * behind, axis=2) < a * b * np.cos(np.radians(widest))
+        chosen = wide & np.isin(self.triangles, hubs)
+        points = self.corners + (b[..., None] * ahead + a[..., None] * behind) / (a + b)[..., None]
+        opposite, first = np.unique(sides[:, NEXT][chosen], return_index=True)
+        return self._split(np.isin(np.arange(len(ends)), opposite), points[chosen][first])
 
     @classmethod
     def joined(cls, corners: Array) -> "Triangulation":
