@@ -37,4 +37,8 @@ html_static_path = ["site/static"]
 html_css_files = ["book.css"]
 html_sourcelink_suffix = ""
 html_context = {"default_mode": "light"}  # the figures are drawn on white
-html_theme_options = {"use_fullscreen_button": False, "footer_content_items": ["copyright.html"]}
+html_theme_options = {
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],  # the side bar has the search box already
+    "footer_content_items": ["copyright.html"],
+}

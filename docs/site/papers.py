@@ -83,8 +83,9 @@ def gallery() -> str:
         lines += ["````{container} gallery"]
         for file in sorted(folder.glob("*.png"), key=lambda png: (png.stem[:4] != "fig-", png)):
             item = item_of(file)
+            heading = next(headings_over(item, notebook), "")
+            caption = f"**{item}.** {heading}" if re.search(r"\d", item) else heading or item
             lines += [f"```{{figure}} ../figures/{paper}/{file.name}", ":width: 100%"]
-            lines += [f":alt: {item}, for {cited(paper)}", ""]
-            lines += [f"**{item}.** {next(headings_over(item, notebook), '')}", "```"]
+            lines += [f":alt: {item}, for {cited(paper)}", "", caption, "```"]
         lines += ["````"]
     return "\n".join(lines)

@@ -9,6 +9,7 @@ from typing import Any
 
 import footrel as fr
 from footrel import workbench as wb
+from footrel.estimators.result import Probability
 
 DOCS = Path(__file__).parents[1]
 # A name goes under the first of these that its module lies in.
@@ -21,11 +22,16 @@ PARTS = {
     "footrel.errors": "Errors and warnings",
     "footrel": "Sweeps, refinement and design",
 }
+SHARED = (fr.Model, Probability)  # their members are described once, and not for each subclass
+INTERNAL = {"edges", "headline"}  # the pages use these words for something else
 
 
 @cache
-def manual() -> str:
-    return "\n".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+def names_in_manual() -> set[str]:
+    """The words in the pages' code, whether in a block or in a line."""
+    text = "\n".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    code = re.findall(r"```.*?```|`[^`]*`", text, flags=re.DOTALL)
+    return set(re.findall(r"\w+", " ".join(code)))
 
 
 def prose(thing: Any) -> str:
@@ -42,22 +48,26 @@ def signature(thing: Any) -> str:
         return ""
     bare = [each.replace(annotation=each.empty) for each in full.parameters.values()]
     text = str(inspect.Signature([each for each in bare if each.name not in ("self", "cls")]))
+    text = re.sub(r"\d+\.\d{10,}", lambda number: f"{float(number[0]):g}", text)
     return re.sub(r"<[^<>]*>", "...", text)
 
 
 def members(kind: type) -> list[str]:
     """The entries of a class's methods and properties. One that no page names is internal."""
+    shared = [base for base in SHARED if base is not kind]
     entries = []
     for name, member in inspect.getmembers(kind):
-        if name.startswith("_") or not re.search(rf"[.`]{name}[`(\s]", manual()):
+        if name.startswith("_") or name in INTERNAL or name not in names_in_manual():
             continue
-        if kind is not fr.Model and member is getattr(fr.Model, name, None):
+        if any(member is getattr(base, name, None) for base in shared) or not member.__doc__:
             continue
-        is_property = isinstance(member, property | cached_property)
-        is_method = inspect.isfunction(member) or inspect.ismethod(member)
-        if (is_property or is_method) and prose(member):
-            head = f"property}} {name}" if is_property else f"method}} {name}{signature(member)}"
-            entries += [f"````{{py:{head}\n:no-contents-entry:\n\n{prose(member)}\n````"]
+        if isinstance(member, property | cached_property):
+            head = f"{{py:property}} {name}"
+        elif inspect.isfunction(member) or inspect.ismethod(member):
+            head = f"{{py:method}} {name}{signature(member)}"
+        else:
+            continue
+        entries += [f"````{head}\n:no-contents-entry:\n\n{prose(member)}\n````"]
     return entries
 
 
