@@ -5,11 +5,13 @@ import pytest
 from scipy.stats import ks_2samp, truncnorm
 
 from footrel.papers import winkelmann as paper
-from footrel.papers.winkelmann.generator import S, SequentialField
+from footrel.papers.winkelmann.generator import SequentialField, variance_cut
+
+S = variance_cut(3)
 
 
 def test_the_inferred_psi_gives_the_printed_settlements():
-    responses = paper.model(eccentricity=paper.ECCENTRICITY).solve().responses
+    responses = paper.model().solve().responses
     assert responses["centre"] == pytest.approx(paper.AT_MEAN["centre"], rel=0.015)
     for edge in ("left", "right"):
         assert responses[edge] == pytest.approx(paper.AT_MEAN[edge], rel=0.02)
@@ -45,3 +47,21 @@ def test_the_sequential_generator_is_rejection_value_by_value():
     assert pytest.approx(truncnorm(-3, 3).var()) == 1 - S
     same = paper.field(model.correlation).sample(*paper.ZONE, u=model.normals(u[:3])).values
     np.testing.assert_allclose(same.reshape(3, -1), model.moduli(u[:3]), atol=1.01)
+
+
+@pytest.mark.slow
+def test_the_generator_follows_changed_inputs():
+    inputs = paper.Inputs(E=80e3, cov=0.2, bound=2, load=600)
+    model = SequentialField(inputs.correlations["Eq. 8"], inputs=inputs)
+    moduli = model.moduli(np.random.default_rng(1).standard_normal((400, model.dim)))
+    assert (moduli.min(), moduli.max()) == pytest.approx((48e3, 112e3), rel=1e-3)
+    assert moduli.mean() == pytest.approx(80e3, rel=0.02)
+    assert model(np.zeros((1, model.dim)))[0] == pytest.approx(inputs.model().at_mean(), rel=0.02)
+    assert pytest.approx(truncnorm(-2, 2).var()) == 1 - variance_cut(2)
+
+
+def test_inputs_that_cannot_be_studied_name_the_mend():
+    with pytest.raises(ValueError, match="product below 1"):
+        _ = paper.Inputs(cov=0.4).normal
+    with pytest.raises(ValueError, match="lower load"):
+        paper.interpolated(np.array([1e4, 1e5]), [{"centre": math.inf}] * 2)

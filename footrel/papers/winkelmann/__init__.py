@@ -5,7 +5,9 @@ foundation". Units: kN, m, kPa, degrees, and rad for the footing's slope. The pa
 are negative; here they are positive downward, so its skewnesses change sign too.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,23 +16,74 @@ from scipy.interpolate import PchipInterpolator
 from footrel.checks import Array
 from footrel.models.footing import Domain, Footing
 from footrel.models.settlement import Settlement
+from footrel.uncertainty import field as fields
+from footrel.uncertainty.cells import Box
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import LogNormal, TruncatedNormal
-from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Property, Soil, Zone
 
 ZONE = (10.0, 3.0)  # width and depth of the random zone, the paper's subdomain I
 GRID = (40, 16)  # its elements
 PSI = 10.5  # not printed: the notebook infers it from the midpoint settlement at the mean
 ECCENTRICITY = -2 / 12  # the text gives both B/12 and 0.16 m; its printed slope is that of B/12
-NORMAL = TruncatedNormal(mean=50e3, cov=0.3, lower=5e3, upper=95e3)
-LOGNORMAL = LogNormal(mean=50e3, cov=0.3)
-CORRELATIONS = {
-    "Eq. 8": Correlation.from_decay(0.3, 0.3),
-    "Eq. 12": Correlation.from_decay(0.15, 0.15, omega_x=1.5),  # as printed, its cosine is in x
-    "Eq. 13": Correlation.from_decay(0.15, 0.15, omega_y=1.5),
-    "Eq. 14": Correlation.from_decay(0.15, 0.15, omega_x=1.5, omega_y=1.5),
-}
+LIMIT = 0.09
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The paper's inputs, with the dilation angle that we infer."""
+
+    load: float = 1000.0
+    eccentricity: float = ECCENTRICITY
+    surcharge: float = 18.0
+    E: float = 50e3
+    cov: float = 0.3
+    bound: float = 3.0
+    E_outside: float = 30e3
+    c: float = 10.0
+    phi: float = 30.0
+    psi: float = PSI
+    decay: float = 0.3
+    band_decay: float = 0.15
+    omega: float = 1.5
+    limit: float = LIMIT
+
+    @property
+    def normal(self) -> TruncatedNormal:
+        """The modulus, cut off at `bound` standard deviations."""
+        if (reach := round(self.bound * self.cov * self.E, 6)) >= self.E:
+            raise ValueError(
+                f"cov = {self.cov:g} and bound = {self.bound:g} let E fall to zero; keep their "
+                "product below 1."
+            )
+        return TruncatedNormal(
+            mean=self.E, cov=self.cov, lower=self.E - reach, upper=self.E + reach
+        )
+
+    @property
+    def correlations(self) -> dict[str, Correlation]:
+        """By the paper's equation. As printed, the cosine of Eq. 12 is in x."""
+        d, omega = self.band_decay, self.omega
+        return {
+            "Eq. 8": Correlation.from_decay(self.decay, self.decay),
+            "Eq. 12": Correlation.from_decay(d, d, omega_x=omega),
+            "Eq. 13": Correlation.from_decay(d, d, omega_y=omega),
+            "Eq. 14": Correlation.from_decay(d, d, omega, omega),
+        }
+
+    def model(self, E: Property | None = None) -> Settlement:
+        """The footing, with modulus `E` in the random zone; by default its mean."""
+        zone = Zone(x=(-ZONE[0] / 2, ZONE[0] / 2), depth=(0, ZONE[1]), E=self.E if E is None else E)
+        soil = Soil(
+            E=self.E_outside, nu=0.3, c=self.c, phi=self.phi, psi=self.psi, gamma=18, zones=[zone]
+        )
+        footing = Footing(2, self.load, eccentricity=self.eccentricity, surcharge=self.surcharge)
+        return Settlement(footing, soil, Domain(width=18, depth=6))
+
+
+PAPER = Inputs()
+NORMAL, CORRELATIONS = PAPER.normal, PAPER.correlations
+LOGNORMAL = LogNormal(mean=PAPER.E, cov=PAPER.cov)
 
 AT_MEAN = {"centre": 0.050, "left": 0.064, "right": 0.036, "rotation": 0.0142}
 AXIAL_SETTLEMENT = 0.049
@@ -68,21 +121,24 @@ TABLE_5 = {
     "stratified field": (43_052, 56_926, 0.0521, 0.0033, 0.0305, 0.0868),
 }
 
-LIMIT = 0.09
 PF_AT_LIMIT = {"one variable": 0.0183, "homogeneous field": 0.0015}
 
 
-def model(E: Property = 50e3, psi: float = PSI, eccentricity: float = -0.16) -> Settlement:
+def model(E: Property = 50e3, psi: float = PSI, eccentricity: float = ECCENTRICITY) -> Settlement:
     """The paper's footing, with modulus `E` in the random zone. The load is left of centre."""
-    zone = Zone(x=(-ZONE[0] / 2, ZONE[0] / 2), depth=(0, ZONE[1]), E=E)
-    soil = Soil(E=30e3, nu=0.3, c=10, phi=30, psi=psi, gamma=18, zones=[zone])
-    footing = Footing(width=2, load=1000, eccentricity=eccentricity, surcharge=18)
-    return Settlement(footing, soil, Domain(width=18, depth=6))
+    return Inputs(psi=psi, eccentricity=eccentricity).model(E)
 
 
-def field(correlation: Correlation) -> RandomField:
+class RandomField(fields.RandomField):  # checkpoints know a class by its name
+    """A field whose rectangles the mesh does not follow, so that ψ's own mesh solves it too."""
+
+    def edges(self, box: Box) -> tuple[Array, Array]:
+        return np.empty(0), np.empty(0)
+
+
+def field(correlation: Correlation, law: TruncatedNormal = NORMAL) -> RandomField:
     """The truncated normal modulus, averaged over the paper's elements and sampled exactly."""
-    return RandomField(NORMAL, correlation, grid=GRID, averaged=True)
+    return RandomField(law, correlation, grid=GRID, averaged=True)
 
 
 def mean_and_range(modulus: RandomField, u: Array) -> Array:
@@ -91,12 +147,18 @@ def mean_and_range(modulus: RandomField, u: Array) -> Array:
     return np.column_stack([values.mean(axis=(1, 2)), np.ptp(values, axis=(1, 2))])
 
 
-def interpolated(moduli: Array, solved: Sequence[Mapping[str, float]]) -> Callable[..., Array]:
-    """`curve(E, response)` through the responses solved at `moduli`, with the slope in rad."""
-    splines = {
-        name: PchipInterpolator(np.log(moduli), np.log([each[name] for each in solved]))
-        for name in solved[0]
-    }
+def interpolated(moduli: Array, solved: Any) -> Callable[..., Array]:
+    """`curve(E, response)` through the responses solved at `moduli`, with the slope in rad.
+
+    `solved` has an array for each response, or a dict of responses for each modulus.
+    """
+    if not isinstance(solved, Mapping):
+        solved = {name: [each[name] for each in solved] for name in solved[0]}
+    if not np.isfinite(solved["centre"]).all():
+        raise ValueError("The footing collapses; give a lower load, or a stronger soil.")
+    # Under a central load the slope is zero but for rounding, and may have either sign.
+    logs = {name: np.log(np.abs(values) + 1e-12) for name, values in solved.items()}
+    splines = {name: PchipInterpolator(np.log(moduli), values) for name, values in logs.items()}
 
     def curve(E: ArrayLike, response: str = "centre") -> Array:
         values = np.exp(splines[response](np.log(E)))

@@ -1,6 +1,7 @@
 """The counterparts of Winkelmann et al.'s figures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ from footrel.uncertainty.correlation import Correlation
 SETTLEMENT = "Midpoint settlement (m)"
 
 
-def section() -> None:
+def section(inputs: paper.Inputs = paper.PAPER) -> None:
     """The footing, its loads and the two zones, to scale."""
     ax, (width, depth) = panels(size=(8.5, 4.0)), paper.ZONE
     ax.add_patch(Rectangle((-9, 0), 18, 6, facecolor="0.93", edgecolor=GREY))
@@ -27,22 +28,37 @@ def section() -> None:
     ax.hlines(np.linspace(0, depth, paper.GRID[1] + 1), -width / 2, width / 2, "white", lw=0.5)
     ax.add_patch(Rectangle((-1, -0.5), 2, 0.5, color="0.25"))
     ax.plot([0, 0], [-1.1, 0], "-.", color=GREY, linewidth=0.8)
-    _arrow(ax, paper.ECCENTRICITY, -2.0, -0.5, RED, 2.0)
+    _arrow(ax, inputs.eccentricity, -2.0, -0.5, RED, 2.0)
     for x in np.arange(1.5, 9, 0.6):
         _arrow(ax, x, -0.6, 0, GREY, 0.7)
         _arrow(ax, -x, -0.6, 0, GREY, 0.7)
-    ax.text(0.2, -1.6, "1,000 kN/m, B/12 left of the centre", va="center")
-    ax.text(-8.8, -0.8, "Surcharge 18 kPa")
-    ax.text(0, 1.6, "Random E: mean 50 MPa, COV 0.3", ha="center", va="center")
-    ax.text(
-        0,
-        4.5,
-        "E = 30 MPa\nEverywhere: c = 10 kPa, φ = 30°, ν = 0.3, γ = 18 kN/m³",
-        ha="center",
-        va="center",
-    )
+    load = f"{inputs.load:,.0f} kN/m, {abs(inputs.eccentricity):.3f} m off the centre"
+    ax.text(0.2, -1.6, load, va="center")
+    ax.text(-8.8, -0.8, f"Surcharge {inputs.surcharge:g} kPa")
+    ax.text(0, 1.6, f"Random E: mean {inputs.E / 1e3:g} MPa, COV {inputs.cov:g}", ha="center")
+    outside = f"E = {inputs.E_outside / 1e3:g} MPa\nEverywhere: c = {inputs.c:g} kPa, "
+    ax.text(0, 4.8, f"{outside}φ = {inputs.phi:g}°, ν = 0.3, γ = 18 kN/m³", ha="center")
     ax.set(xlim=(-9.05, 9.05), ylim=(6.05, -2.1), aspect=1, xlabel="x (m)", ylabel="Depth (m)")
     ax.set_yticks(range(0, 7, 2))
+
+
+def side_by_side(trials: Samples, truth: ResponseSample, rows: Mapping[str, Any]) -> None:
+    """A panel for each scheme, and a dot for each of its runs. `rows` are the paper's, by name."""
+    axes = panels(
+        len(trials) // 3, 3, size=(9.5, 0.8 + 0.85 * len(trials)), sharex=True, sharey=True
+    )
+    for ax, (name, runs) in zip(axes.ravel(), trials.items(), strict=True):
+        found = np.array([(run.mean, run.std) for run in runs.split()])
+        missed = np.sqrt(np.mean((found / (truth.mean, truth.std) - 1) ** 2, axis=0))
+        ax.plot(*1e3 * found.T, ".", color=SKY, label="One run")
+        ax.plot(1e3 * truth.mean, 1e3 * truth.std, "+", color=RED, ms=12, mew=1.5, label="Target")
+        if rows:
+            mean, std = rows.get(name, (np.nan, np.nan))[:2]
+            printed(ax, 1e3 * mean, 1e3 * std, "The paper's one run")
+        ax.set_title(f"{name}\nTypical error: mean {missed[0]:.1%}, std {missed[1]:.0%}", size=9)
+        ax.set(xlabel="Mean settlement (mm)", ylabel="Standard deviation (mm)")
+        ax.label_outer()
+    legend_above(ax)
 
 
 def dilation(angles: Array, settlements: Array) -> None:
@@ -56,15 +72,14 @@ def dilation(angles: Array, settlements: Array) -> None:
 def moduli(samples: Samples) -> None:
     ax = panels()
     for name, runs in samples.items():
-        ax.hist(
-            runs.values[:10_000] / 1e3, np.arange(0, 152, 3), histtype="step", label=name.title()
-        )
+        bins = np.linspace(0, 3, 51) * samples["normal"].mean / 1e3
+        ax.hist(runs.values[:10_000] / 1e3, bins, histtype="step", label=name.title())
     ax.set(xlabel="E (MPa)", ylabel="Count in 10,000")
     ax.legend()
 
 
-def response(curve: Callable[..., Array]) -> None:
-    (left, right), span = panels(1, 2), np.linspace(5, 95, 200)
+def response(curve: Callable[..., Array], law: Any = paper.NORMAL) -> None:
+    (left, right), span = panels(1, 2), np.linspace(law.lower, law.upper, 200) / 1e3
     for name, color in {"left": RED, "centre": BLUE, "right": GREEN}.items():
         left.plot(span, curve(1e3 * span, name), color=color, label=name.capitalize())
         printed(left, 50, paper.AT_MEAN[name], "", color=color)
@@ -79,11 +94,9 @@ def response(curve: Callable[..., Array]) -> None:
 
 
 def settlements(samples: Samples) -> None:
-    ax = panels()
+    ax, bins = panels(), np.histogram_bin_edges(samples["normal"].values, 70)
     for name, runs in samples.items():
-        ax.hist(
-            runs.values[:10_000], np.arange(0.02, 0.29, 0.003), histtype="step", label=name.title()
-        )
+        ax.hist(runs.values[:10_000], bins, histtype="step", label=name.title())
     printed(ax, paper.TABLE_5["one variable"][5], 1, "Paper's greatest")
     ax.set(xlabel=SETTLEMENT, ylabel="Count in 10,000", yscale="log")
     ax.legend()
@@ -94,16 +107,22 @@ def strata(few: StratifiedSample, many: ResponseSample) -> None:
     few.plot_strata(left).set(xlabel="E (MPa)", ylabel="Probability density (1/MPa)")
     right.ecdf(many.values, label="All 10,000")
     right.ecdf(few.values, few.weights, label=f"{few.calls} solves")
-    right.set(xlabel=SETTLEMENT, ylabel="Cumulative probability", xlim=(0.03, 0.12))
+    right.set(
+        xlabel=SETTLEMENT, ylabel="Cumulative probability", xlim=(0.6 * many.mean, 2.3 * many.mean)
+    )
     right.legend(loc="lower right")
 
 
 def stratified_histograms(runs: Samples, truth: ResponseSample) -> None:
-    bins = np.arange(0.03, 0.29, 0.005)
+    bins = np.histogram_bin_edges(truth.values, 42)
     for ax, (k, run) in zip(panels(1, 2, sharey=True), runs.items(), strict=True):
         ax.hist(run.values, bins, weights=run.weights, alpha=0.6, label=f"{k} strata")
         ax.hist(truth.values, bins, weights=truth.weights, histtype="step", label="Monte Carlo")
-        ax.set(xlabel=SETTLEMENT, ylabel="Probability in 5 mm", yscale="log")
+        ax.set(
+            xlabel=SETTLEMENT,
+            ylabel=f"Probability in {1e3 * (bins[1] - bins[0]):.0f} mm",
+            yscale="log",
+        )
         ax.legend()
 
 
@@ -135,14 +154,13 @@ def correlations(named: Mapping[str, Correlation]) -> None:
     legend_above(ax)
 
 
-def fields(values: Array) -> None:
-    """A picture of each row of moduli, on one scale."""
-    axes = np.atleast_1d(panels(1, len(values), size=(2 + 4.3 * len(values), 2.1)))
-    for ax, E in zip(axes, values, strict=True):
-        picture = ax.imshow(
-            E.reshape(paper.GRID[::-1]) / 1e3, extent=(-5, 5, 3, 0), vmin=5, vmax=95
-        )
-        ax.set(xlabel="x (m)", ylabel="Depth (m)")
+def fields(values: Array, titles: Sequence[str] = (), law: Any = paper.NORMAL) -> None:
+    """A picture of each row of moduli, on the scale of their law."""
+    axes = np.atleast_1d(panels(1, len(values), size=(2 + 4.3 * len(values), 2.3)))
+    scale: Any = {"extent": (-5, 5, 3, 0), "vmin": law.lower / 1e3, "vmax": law.upper / 1e3}
+    for ax, E, title in zip(axes, values, titles or [""] * len(values), strict=True):
+        picture = ax.imshow(E.reshape(paper.GRID[::-1]) / 1e3, **scale)
+        ax.set(xlabel="x (m)", ylabel="Depth (m)", title=title)
     ax.figure.colorbar(picture, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label="E (MPa)")
 
 
@@ -151,12 +169,12 @@ def covariance(intended: Array, achieved: Mapping[str, Array]) -> None:
     ax.plot(distance, intended[0, :40], color="black", label="Theory (Eq. 7)")
     for (name, matrix), marker in zip(achieved.items(), "o+", strict=True):
         ax.plot(distance, matrix[0, :40], marker, markersize=4, label=name)
-    ax.set(xlabel="Distance along the top row (m)", ylabel="Covariance / (15 MPa)²", ylim=0)
+    ax.set(xlabel="Distance along the top row (m)", ylabel="Covariance / variance of E", ylim=0)
     ax.legend()
 
 
 def field_histogram(on_field: ResponseSample, on_variable: ResponseSample) -> None:
-    ax, bins = panels(), np.arange(0.03, 0.125, 0.0015)
+    ax, bins = panels(), on_field.mean * np.linspace(0.6, 2.4, 64)
     ax.hist(on_field.values, bins, density=True, alpha=0.6, label="Field")
     shares = np.histogram(on_variable.values, bins)[0] / on_variable.calls
     ax.stairs(shares / np.diff(bins), bins, label="One variable")
@@ -166,12 +184,21 @@ def field_histogram(on_field: ResponseSample, on_variable: ResponseSample) -> No
     ax.legend()
 
 
-def anthills(runs: Mapping[str, StratifiedSample]) -> None:
+def anthills(runs: Mapping[str, StratifiedSample], latin: Sequence[int] = ()) -> None:
+    """`latin` are members of the last run's population, whose strata are boxed."""
     corners = np.meshgrid(paper.TABLE_5["homogeneous field"][:2], paper.FIELD_RANGES)
-    for ax, (name, run) in zip(panels(1, 2, size=(10, 4.2)), runs.items(), strict=True):
-        printed(ax, corners[0].ravel() / 1e3, corners[1].ravel() / 1e3, "")
+    axes = panels(1, 2, size=(10, 4.6))
+    for ax, letter, (name, run) in zip(axes, "ab", runs.items(), strict=True):
+        printed(ax, corners[0].ravel() / 1e3, corners[1].ravel() / 1e3, "The paper's bounds")
         run.plot_strata(ax).set(xlabel="Mean E of the field (MPa)", ylabel="Range of E (MPa)")
-        ax.set_title(f"{name}: {run.calls} solves. Diamonds: the paper's bounds")
+        ax.set_title(f"({letter}) {name}: {run.calls} solves")
+        ax.legend().remove()
+    for place, member in enumerate(latin):
+        sides = zip(run.edges, run.classes[member], strict=True)
+        x, y = (edges[np.searchsorted(edges, value) + np.array([-1, 0])] for edges, value in sides)
+        label = "" if place else f"The {len(latin)} strata of LHS"
+        ax.plot(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], "k", linewidth=1.5, zorder=5, label=label)
+    legend_above(ax)
 
 
 def scheme_errors(trials: Mapping[str, Samples], truth: ResponseSample) -> None:
@@ -194,19 +221,25 @@ def scheme_errors(trials: Mapping[str, Samples], truth: ResponseSample) -> None:
 
 
 def exceedance(
-    curve: Callable[..., Array], direct: ResponseSample, worst: Array, n: int, mapped: float
+    curve: Callable[..., Array],
+    direct: ResponseSample,
+    worst: Array,
+    n: int,
+    mapped: float,
+    inputs: paper.Inputs = paper.PAPER,
 ) -> None:
-    """`worst` are the greatest settlements of n fields."""
-    ax, E, limits = panels(), np.geomspace(5e3, 95e3, 400), np.linspace(0.05, 0.078, 20)
-    ax.plot(curve(E), paper.NORMAL.cdf(E), color=RED, label="One variable")
-    ax.plot(limits, [direct.probability_above(limit).pf for limit in limits], color=BLUE)
-    tail = np.sort(worst[worst > 0.085])[::-1]
-    ax.plot(
-        tail, np.arange(1, len(tail) + 1) / n, ".", color=BLUE, label="Field, the paper's generator"
-    )
-    ax.plot(paper.LIMIT, mapped, "s", color=GREEN, label="Field, footrel's generator")
+    """`worst` are the settlements of the likeliest 1% of n fields."""
+    ax, law = panels(), inputs.normal
+    E = np.geomspace(law.lower, law.upper, 400)
+    ax.plot(curve(E), law.cdf(E), color=RED, label="One variable")
+    rank, label = np.arange(1, direct.calls + 1), f"Field: all of {direct.calls:,}"
+    ax.plot(np.sort(direct.values)[::-1][4:], rank[4:] / direct.calls, color=BLUE, label=label)
+    # The milder half of the suspects is outdone by fields that were not solved.
+    tail, label = np.sort(worst)[::-1][: len(worst) // 2], f"Field: the worst of {n:,}"
+    ax.plot(tail, np.arange(1, len(tail) + 1) / n, ".", color=SKY, zorder=1, label=label)
+    ax.plot(inputs.limit, mapped, "s", color=GREEN, label="Field, by footrel's generator")
     printed(ax, [paper.LIMIT] * 2, list(paper.PF_AT_LIMIT.values()))
-    ax.set(xlim=(0.05, 0.2), ylim=(2e-5, 1), yscale="log")
+    ax.set(xlim=(direct.quantile(0.3), curve(law.lower)), ylim=(1e-5, 1), yscale="log")
     ax.set(xlabel="Settlement limit (m)", ylabel="Probability of exceeding it")
     ax.legend()
 

@@ -15,19 +15,24 @@ from footrel.models.settlement import Settlement
 from footrel.papers import winkelmann as paper
 from footrel.uncertainty.correlation import Correlation
 
-MEAN, STD, BOUND = 50e3, 15e3, 3.0  # kPa, kPa, and t in standard deviations
-# Eq. 4, with erf(t) read as Phi(t) - 1/2. Then 1 - S is the variance of a normal cut off at t.
-S = BOUND * np.exp(-(BOUND**2) / 2) / (np.sqrt(2 * np.pi) * (ndtr(BOUND) - 0.5))
+
+def variance_cut(t: float) -> float:
+    """Eq. 4, with erf(t) read as Phi(t) - 1/2: the variance lost by cutting a normal off at t."""
+    return t * np.exp(-(t**2) / 2) / (np.sqrt(2 * np.pi) * (ndtr(t) - 0.5))
 
 
 @dataclass(frozen=True, eq=False)
 class SequentialField(Model):
-    """The midpoint settlement (m) on the paper's fields. `mapped` is the same on footrel's."""
+    """The midpoint settlement (m) on the paper's fields. `mapped` is the same on footrel's.
+
+    `inputs` replaces all the paper's other inputs, `psi` among them.
+    """
 
     correlation: Correlation
     psi: float = paper.PSI
+    inputs: paper.Inputs | None = None
     mapped: Settlement = field(init=False, repr=False)
-    covariance: Array = field(init=False, repr=False)  # of the rectangles, over STD squared
+    covariance: Array = field(init=False, repr=False)  # of the rectangles, over the variance of E
     _factor: Array = field(init=False, repr=False)
     _inverse: Array = field(init=False, repr=False)
 
@@ -37,25 +42,32 @@ class SequentialField(Model):
     releases_gil = True
     noise = 3e-3  # that of Settlement
 
+    @property
+    def case(self) -> paper.Inputs:
+        return self.inputs or paper.Inputs(psi=self.psi)
+
     def __post_init__(self) -> None:
-        modulus = paper.field(self.correlation)
+        modulus, kept = (
+            paper.field(self.correlation, self.case.normal),
+            1 - variance_cut(self.case.bound),
+        )
         shapes = modulus.sample(*paper.ZONE, u=np.eye(self.dim)).normal.reshape(self.dim, -1)
         covariance = shapes.T @ shapes
-        object.__setattr__(self, "mapped", paper.model(modulus, self.psi, paper.ECCENTRICITY))
+        object.__setattr__(self, "mapped", self.case.model(modulus))
         object.__setattr__(self, "covariance", covariance)
-        object.__setattr__(self, "_factor", np.linalg.cholesky((1 - S) * covariance))
+        object.__setattr__(self, "_factor", np.linalg.cholesky(kept * covariance))
         object.__setattr__(self, "_inverse", np.linalg.inv(shapes))
 
     def moduli(self, u: Array) -> Array:
         """E in kPa, (n, 640), row by row from the top left."""
-        chance, drawn = ndtr(u.T), np.zeros((self.dim, len(u)))
+        chance, drawn, t = ndtr(u.T), np.zeros((self.dim, len(u))), self.case.bound
         for i, row in enumerate(self._factor):
             mean, std = row[:i] @ drawn[:i], row[i]  # of this value, given all before it
-            low, high = (-BOUND - mean) / std, (BOUND - mean) / std
+            low, high = (-t - mean) / std, (t - mean) / std
             # The same as drawing again until the value is within the bounds.
             inside = ndtri(ndtr(low) * (1 - chance[i]) + ndtr(high) * chance[i])
             drawn[i] = np.clip(inside, low, high)
-        return MEAN + STD * (self._factor @ drawn).T
+        return self.case.E * (1 + self.case.cov * (self._factor @ drawn).T)
 
     def mean_and_range(self, u: Array) -> Array:
         """What the paper classifies fields by, (n, 2) in MPa."""
@@ -64,8 +76,8 @@ class SequentialField(Model):
 
     def normals(self, u: Array) -> Array:
         """The u for which `mapped` has the same moduli."""
-        inside = np.clip(self.moduli(u), MEAN - BOUND * STD + 1, MEAN + BOUND * STD - 1)
-        return paper.NORMAL.to_normal(inside) @ self._inverse
+        law = self.case.normal
+        return law.to_normal(np.clip(self.moduli(u), law.lower + 1, law.upper - 1)) @ self._inverse
 
     def evaluate(self, u: Array) -> Array:
         return self.mapped.evaluate(self.normals(u))

@@ -14,13 +14,15 @@ from footrel.checks import Array
 from footrel.estimators.response_statistics.stratified import StratifiedSample
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.papers import winkelmann as paper
-from footrel.papers.rows import Rows, Study
+from footrel.papers.rows import Rows, Study, paper_only
 
 # What two finite-element models of one footing may differ by, as a share of the value.
 SHARE = {"mean": 0.04, "std": 0.15, "skewness": 0.15, "extreme": 0.15, "mean soil": 0.08}
 MOMENTS = ("mean", "std", "skewness")
 EXTREMES = 0.3 * math.sqrt(2)  # two extremes of 10,000 normal values differ by so many std
 FITTED = "The paper omits the dilation angle, which we inferred from one printed settlement."
+STD_RATIO = "ratio of stds (lognormal / normal)"
+SLOPE_RATIO = "ratio of mean slopes (3 strata / 81)"
 
 Samples = Mapping[Any, ResponseSample]
 
@@ -65,10 +67,19 @@ class Moments(Rows):
         more["std_error"] = scatter / math.sqrt(len(values))
         self.value(item, quantity, published, values.mean(), share, scatter, **more)
 
-    def conclude(self, claim: str, evidence: str, cause: str = FITTED) -> None:
-        super().conclude(claim, evidence, cause)
+    def across(self, item: str, column: str, published: float, varied: Any) -> str:
+        """Rows of a ratio with what the paper omits varied, and their range in words."""
+        if varied is None:
+            return ""
+        note = "A ratio of two results of one model, from which most of its error cancels."
+        for case, ratio in zip(varied.change, varied[column], strict=True):
+            self.value(item, f"{column}, {case}", published, ratio, 0.15, kind="range", note=note)
+        span = f"{varied[column].min():.3f} to {varied[column].max():.3f}"
+        tried = ", or ".join(varied.change)
+        return f"With {tried}, the {column} is {span}. The paper's is {published:.3f}."
 
 
+@paper_only
 def mean_soil(
     study: Study, found: Mapping[str, float], rounded: Mapping[str, float], axial: float
 ) -> None:
@@ -87,17 +98,27 @@ def mean_soil(
         "On the mean soil the edges settle 64 and 36 mm, a slope of 0.0142.",
         f"With e = B/12 they settle {1e3 * found['left']:.1f} and {1e3 * found['right']:.1f} mm, "
         f"a slope of {slope:.4f}. The text's other value, e = 0.16 m, gives {other:.4f}.",
+        FITTED,
+        "Section 2",
     )
 
 
+@paper_only
 def one_variable(
-    study: Study, moduli: Samples, settlements: Samples, curve: Callable[..., Array]
+    study: Study,
+    moduli: Samples,
+    settlements: Samples,
+    curve: Callable[..., Array],
+    varied: Any = None,
 ) -> None:
-    """Figs 2 to 4, and the first row of Table 5. The samples are by the name of E's law."""
+    """Figs 2 to 4, and the first row of Table 5. The samples are by the name of E's law.
+
+    `varied` is the table of a sweep over what the paper omits.
+    """
     findings = {"normal": Moments(study, "variable"), "lognormal": Moments(study, "lognormal")}
-    twice = (
-        "Probably one set of results was reported twice. A lognormal E seldom falls below 17 MPa, "
-        "so it cannot give the normal's long tail."
+    tail = (
+        "A lognormal E seldom falls below 17 MPa, so it cannot give the normal's long tail. A "
+        "guess: the paper's second run also drew from the normal."
     )
     for name, rows in findings.items():
         printed = zip(
@@ -106,7 +127,7 @@ def one_variable(
         for moment, of_E, of_settlement in printed:
             values = each(moduli[name], moment)
             rows.runs("Fig. 2", f"{name} E, {moment}", of_E, values, 0, kind="input")
-            values, why = each(settlements[name], moment), twice * (name == "lognormal")
+            values, why = each(settlements[name], moment), tail * (name == "lognormal")
             quantity = f"{name} E, settlement {moment}"
             rows.runs("Fig. 4", quantity, of_settlement, values, SHARE[moment], if_differs=why)
 
@@ -117,29 +138,35 @@ def one_variable(
     for end, E, pick in (("least", softest, 0), ("greatest", stiffest, 1)):
         values = np.array([run.quantile(pick) for run in moduli["normal"].split()])
         rows.runs("Table 5", f"one variable, {end} E (kPa)", E, values, 0, kind="input")
-    greatest = float(curve(softest))
-    rows.value("Table 5", "one variable, greatest settlement (m)", most, greatest, SHARE["extreme"])
+    why = f"Unknown. Even our right edge settles at least {1e3 * curve(stiffest, 'right'):.0f} mm."
+    for end, value, E in (("greatest", most, softest), ("least", least, stiffest)):
+        quantity, ours = f"one variable, {end} settlement (m)", float(curve(E))
+        rows.value("Table 5", quantity, value, ours, SHARE["extreme"], if_differs=why)
     normal, lognormal = settlements["normal"], settlements["lognormal"]
     rows.conclude(
         "With one normal modulus, settlement has a mean of 53 mm, a standard deviation of 13 mm "
-        "and a long tail.",
-        f"Here {1e3 * normal.mean:.1f} mm, {1e3 * normal.std:.1f} mm and a skewness of "
-        f"{normal.skewness:.1f}, against its 4.4.",
+        "and a skewness of 4.4, and runs from 23 to 265 mm.",
+        f"All agree but the least. Here {1e3 * normal.mean:.1f} mm, {1e3 * normal.std:.1f} mm and "
+        f"{normal.skewness:.1f}, from {1e3 * curve(stiffest):.0f} to "
+        f"{1e3 * curve(softest):.0f} mm.",
+        why,
+        "Section 3.1; Fig. 4 and Table 5",
     )
-    findings["lognormal"].conclude(
-        "A lognormal modulus gives almost the same settlements as the normal one.",
+    rows, stds = findings["lognormal"], [row[1] for row in paper.SETTLEMENT_MOMENTS.values()]
+    rows.conclude(
+        'A lognormal modulus gives settlements "almost identical" to those of the normal one.',
         f"Its standard deviation is {1e3 * lognormal.std:.1f} mm and its skewness "
         f"{lognormal.skewness:.1f}, where the paper prints 13.1 mm and 4.4.",
-        twice,
-    )
-    why = f"Cause unknown. Even the right edge settles {curve(stiffest, 'right'):.4f} m there."
-    quantity, ours = "one variable, least settlement (m)", float(curve(stiffest))
-    Moments(study, "slopes").value(
-        "Table 5", quantity, least, ours, SHARE["extreme"], if_differs=why
+        tail,
+        "Section 3.1; Fig. 4",
+        rows.across("Fig. 4", STD_RATIO, stds[1] / stds[0], varied),
     )
 
 
-def strata(study: Study, by_size: Mapping[int, Samples], truth: ResponseSample) -> None:
+@paper_only
+def strata(
+    study: Study, by_size: Mapping[int, Samples], truth: ResponseSample, varied: Any = None
+) -> None:
     """Table 3. For each number of solves, its three pairs of columns, in the paper's order."""
     good, odd = Moments(study, "strata"), Moments(study, "slopes")
     drift = (
@@ -152,8 +179,7 @@ def strata(study: Study, by_size: Mapping[int, Samples], truth: ResponseSample) 
         columns = [(name, moment) for name in by_size[k] for moment in MOMENTS[:2]]
         for (name, moment), value in zip(columns, printed, strict=True):
             values, quantity = each(by_size[k][name], moment), f"{name} {moment}"
-            rows = odd if "slope" in name or (k == 3 and "stratified" in name) else good
-            why = drift if "slope" in name else three
+            rows, why = (odd, drift) if "slope" in name else (good, three)
             rows.runs(
                 "Table 3", f"{k} solves, {quantity}", value, values, SHARE[moment], if_differs=why
             )
@@ -166,31 +192,33 @@ def strata(study: Study, by_size: Mapping[int, Samples], truth: ResponseSample) 
     )
     evidence = f"9 strata miss the std by {few:.0f}%, and 81 random solves by {many:.0f}%."
     good.check("Table 3", "9 strata beat 81 random solves on the std", few < many, evidence)
+    coarse = by_size[3]["stratified settlement"]
     good.conclude(
-        "For one variable, a few strata of equal width do far better than Monte Carlo.", evidence
+        "For one variable, 3 to 81 strata of equal width give the settlements of Table 3, and do "
+        "far better than Monte Carlo.",
+        f"The advantage holds: {evidence} Only the row of 3 strata differs: its std is "
+        f"{1e3 * coarse.std:.0f} mm here and 6.8 mm in the paper.",
+        "Unknown. With 3 strata the result hangs on which member stands for the softest, and the "
+        'paper says only "close to its center".',
+        "Section 3.2; Table 3",
     )
     slopes = [by_size[k]["stratified slope"].mean for k in (3, 81)]
     odd.conclude(
-        "The mean slope is 0.023 from 3 strata and 0.016 from 81 (Table 3).",
-        f"Here it is {slopes[0]:.4f} and {slopes[1]:.4f}. The three-strata settlements "
-        "differ too, as does the least settlement of Table 5.",
+        "The mean slope is 0.023 from 3 strata and 0.016 from 81.",
+        f"Here it is {slopes[0]:.4f} and {slopes[1]:.4f}.",
         drift,
+        "Section 3.2; Table 3",
+        odd.across("Table 3", SLOPE_RATIO, paper.TABLE_3[3][2] / paper.TABLE_3[81][2], varied),
     )
 
 
+@paper_only
 def generator(study: Study, error: float, mapped_error: float, anthill: StratifiedSample) -> None:
     """Eq. 11 and Fig. 11, which need no solve. `anthill` has strata of equal width."""
     rows, (means, ranges) = Moments(study, "generator", "test"), 1e3 * anthill.classes.T
     # One variance of 10,000 values is out by sqrt(2 / 10,000), and there are two such samples.
-    rows.value(
-        "Fig. 9",
-        "covariance error (Eq. 11)",
-        paper.COVARIANCE_ERROR,
-        error,
-        0,
-        0.02,
-        null=mapped_error,
-    )
+    quantity = "covariance error (Eq. 11)"
+    rows.value("Fig. 9", quantity, paper.COVARIANCE_ERROR, error, 0, 0.02, null=mapped_error)
     _extremes(rows, "Fig. 11", "range of E (kPa)", paper.FIELD_RANGES, ranges)
     _extremes(rows, "Fig. 11", "mean E (kPa)", paper.TABLE_5["homogeneous field"][:2], means)
     coins = math.sqrt(2 * 11 / 4)  # in each of two runs, some 11 outer strata fill by a coin toss
@@ -203,10 +231,11 @@ def generator(study: Study, error: float, mapped_error: float, anthill: Stratifi
         f"Built from its Eqs 3 and 4, it loses {error:.1%}, and the means span "
         f"{means.min() / 1e3:.0f} to {means.max() / 1e3:.0f} MPa. "
         f"footrel's own generator loses {mapped_error:.1%}.",
-        "",
+        section="Section 4.1; Eq. 11 and Fig. 11",
     )
 
 
+@paper_only
 def schemes(study: Study, direct: Samples, trials: Mapping[str, Samples]) -> None:
     """Table 4. `direct`, and each scheme's trials, hold a "settlement" and a "slope"."""
     rows, table = Moments(study, "schemes"), []
@@ -217,16 +246,8 @@ def schemes(study: Study, direct: Samples, trials: Mapping[str, Samples]) -> Non
             quantity, share = f"{scheme}, {name} {moment}", SHARE[moment]
             if scheme == "MC":
                 values, error = each(direct[name], moment), getattr(direct[name], f"{moment}_error")
-                rows.value(
-                    "Table 4",
-                    quantity,
-                    value,
-                    values[0],
-                    share,
-                    error,
-                    std_error=error,
-                    if_differs="Cause unknown.",
-                )
+                more = {"std_error": error, "if_differs": "Cause unknown."}
+                rows.value("Table 4", quantity, value, values[0], share, error, **more)
             else:
                 values = each(trials[scheme][name], moment)
                 rows.runs("Table 4", quantity, value, values, share, if_differs=luck)
@@ -234,30 +255,34 @@ def schemes(study: Study, direct: Samples, trials: Mapping[str, Samples]) -> Non
     study.table("Table 4", table)
 
     truth, least = direct["settlement"], paper.TABLE_5["homogeneous field"][4]
-    rows.value(
-        "Table 5", "field, least settlement (m)", least, truth.values.min(), SHARE["extreme"]
-    )
+    quantity = "field, least settlement (m)"
+    Moments(study, "risk").value("Table 5", quantity, least, truth.values.min(), SHARE["extreme"])
     few = [trials[name]["settlement"] for name in paper.TABLE_4 if name != "MC"]
     of_mean, of_std = (
         [_rms(errors(runs, truth, moment)) for runs in few] for moment in MOMENTS[:2]
     )
     rows.conclude(
-        "On a field, 9 to 81 well-chosen solves give nearly the moments of 10,000 (Table 4).",
+        "On a field, 9 to 81 well-chosen solves give nearly the moments of 10,000.",
         f"One run misses the mean settlement by {min(of_mean):.0f} to {max(of_mean):.0f}%, and "
         f"its std by {min(of_std):.0f} to {max(of_std):.0f}% (root mean square).",
+        FITTED,
+        "Section 4.1; Table 4",
     )
 
 
+@paper_only
 def layers(study: Study, runs: Mapping[str, StratifiedSample]) -> None:
     """The last row of Table 5, by "Eq. 13" (layers) and by "Eq. 12" (vertical bands)."""
     printed = paper.TABLE_5["stratified field"]
-    cause = "The row fits vertical bands (Eq. 12, which the text cites), not layers (Eq. 13)."
-    edges = "These extremes contradict the printed std of 81 solves; they may be the edges'."
+    cause = (
+        "The moduli fit Eq. 12, which the text cites, and whose cosine in x makes vertical bands. "
+        'The authors may mean that by "horizontal stratification".'
+    )
+    edges = "These extremes do not fit the printed std of 81 solves. A guess: they are the edges'."
     names = ("mean", "std", "least", "greatest")
     spans = {}
     for equation, run in runs.items():
-        # The rows of Eq. 12 serve to tell which field went in.
-        kinds = ("test", "calibrated") if equation == "Eq. 13" else ("input", "input")
+        kinds = ("test", "calibrated") if equation == "Eq. 13" else ("range", "range")
         cheap, solved = (Moments(study, "layers", kind) for kind in kinds)
         means = 1e3 * run.classes[:, 0]
         _extremes(cheap, "Table 5", f"mean E (kPa), {equation}", printed[:2], means, cause)
@@ -267,12 +292,16 @@ def layers(study: Study, runs: Mapping[str, StratifiedSample]) -> None:
             share, why = (SHARE[name], cause) if name in SHARE else (SHARE["extreme"], edges)
             quantity = f"{equation}, settlement {name} (m)"
             solved.value("Table 5", quantity, value, found, share, scatter, if_differs=why)
-        spans[equation] = f"{means.min() / 1e3:.0f} to {means.max() / 1e3:.0f} MPa"
-    study.conclude(
-        "layers",
-        "With horizontal layers, the fields' mean modulus spans only 43 to 57 MPa.",
-        evidence=f"Layers give {spans['Eq. 13']}, and vertical bands {spans['Eq. 12']}.",
-        cause=cause,
+        spans[equation] = f"{means.min() / 1e3:.0f} to {means.max() / 1e3:.0f} MPa and "
+        spans[equation] += f"{1e3 * ours[2]:.0f} to {1e3 * ours[3]:.0f} mm"
+    Rows(study, "layers").conclude(
+        'With "horizontal stratification", the mean modulus spans only 43 to 57 MPa, and '
+        "settlement 31 to 87 mm.",
+        f"Horizontal layers (Eq. 13) give {spans['Eq. 13']}; vertical bands (Eq. 12) give "
+        f"{spans['Eq. 12']}.",
+        cause,
+        "Section 4.2; Table 5",
+        "Both directions of the cosine.",
     )
 
 
@@ -281,23 +310,18 @@ def table_5(study: Study, soils: Mapping[str, tuple[Array, ResponseSample]]) -> 
     rows = [
         (f"Paper: {name}", low / 1e3, high / 1e3, *rest)
         for name, (low, high, *rest) in paper.TABLE_5.items()
+        if study.is_paper
     ]
     rows += [
         (f"Here: {name}", E.min(), E.max(), run.mean, run.std, run.values.min(), run.values.max())
         for name, (E, run) in soils.items()
     ]
-    titles = (
-        "Soil",
-        "Least mean E (MPa)",
-        "Greatest",
-        "Mean settlement (m)",
-        "Std",
-        "Least",
-        "Most",
-    )
+    titles = ["Soil", "Least mean E (MPa)", "Greatest"]
+    titles += ["Mean settlement (m)", "Std", "Least", "Most"]
     study.table("Table 5", [dict(zip(titles, row, strict=True)) for row in rows])
 
 
+@paper_only
 def risk(
     study: Study, of_variable: float, failures: int, n: int, worst: Array, mapped: float
 ) -> None:
@@ -312,18 +336,15 @@ def risk(
         rows.compare("Fig. 15", quantity, *logs, 3 * scatter, **more)
     typical = float(np.sort(worst)[-max(round(n / 10_000), 1)])  # that of one field in 10,000
     greatest = paper.TABLE_5["homogeneous field"][5]
-    rows.value(
-        "Table 5",
-        "field, greatest settlement (m)",
-        greatest,
-        typical,
-        SHARE["extreme"],
-        if_differs="One extreme of a long tail.",
-    )
+    quantity, why = "field, greatest settlement (m)", "One extreme of a long tail."
+    rows.value("Table 5", quantity, greatest, typical, SHARE["extreme"], if_differs=why)
     rows.conclude(
-        "The chance of settling 90 mm is 0.018 with one variable, and only 0.0015 with a field.",
+        "The chance of settling 90 mm is 0.018 with one variable, and only 0.0015 with a field, "
+        "whose settlements run from 40 to 120 mm.",
         f"Here {of_variable:.3f} and {of_field:.4f} ± {math.sqrt(failures) / n:.4f}, on the "
         f"paper's generator. footrel's own generator gives {mapped:.4f}.",
+        FITTED,
+        "Section 5; Fig. 15 and Table 5",
     )
 
 
