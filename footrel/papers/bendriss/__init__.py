@@ -5,14 +5,18 @@ with randomly varying geotechnical and earthquake parameters. doi:10.28927/SR.20
 Capacities are pressures in kPa, and COVs in the tables are in percent.
 """
 
+from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
+from footrel.mechanics.conti import failure_zone
 from footrel.models.footing import Domain, Footing
 from footrel.models.seismic_capacity import SeismicCapacity
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import LogNormal, Normal
 from footrel.uncertainty.field import RandomField
-from footrel.uncertainty.soil import FractionOfPhi, Soil
+from footrel.uncertainty.soil import FractionOfPhi, Property, Soil
 
 # The paper's "seismic loading (q = 20 kPa)" is read as the q of Table A1, the surcharge.
 SURCHARGE = 20.0
@@ -27,6 +31,14 @@ WIDE_DOMAIN = {"c-φ": Domain(20, 4), "clay": Domain(10, 2)}
 # How to call `capacity`: by the letter of the text, and in the way that its numbers support.
 LITERAL: dict[str, Any] = {"surcharge": SURCHARGE, "rho": RHO, "average": False}
 SUPPORTED: dict[str, Any] = {"surcharge": 0.0, "rho": 0.0, "average": True}
+# The paper does not say where it reads its fields. The box (width, depth) fits Tables 8 and 9.
+Average = bool | tuple[float, float]
+AVERAGES: dict[str, Average] = {
+    "Prandtl's zone": True,
+    "One point": False,
+    "A box of 7.6 by 2.3 m": (7.6, 2.3),
+    "The whole grid": (30.0, 10.0),
+}
 
 TABLE_1 = {
     "SNE": "exponential",
@@ -38,10 +50,11 @@ TABLE_1 = {
 
 # (exact mean, mean attained by KL, exact standard deviation, that attained by KL)
 TABLE_2 = {"c (kPa)": (30, 30.0453, 9, 8.7336), "φ (°)": (30, 30.0508, 6, 5.8752)}
+TABLE_2_LAS = {"c (kPa)": (30.0746, 7.579), "φ (°)": (30.0096, 5.111)}  # mean and std
 
 CHO_PARK_AT_MEAN = 1030.0  # Section 4.2
 CHO_PARK_MEAN = 1060.0  # Fig. 6a, as quoted in the text
-FIG_3_GAP = 28.0  # percent between the formula and published finite elements, at COV = 0.5
+FIG_3_GAP = 28.0  # percent, of no stated sign, from published finite elements at COV = 0.5
 
 # Each row is the capacity's (mean, standard deviation, COV).
 TABLE_5 = {
@@ -133,14 +146,62 @@ LABELS = {
 }
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """The inputs of Section 5, in the supported reading, and the static checks' soil."""
+
+    c: float = 20.0
+    phi: float = 30.0
+    gamma: float = GAMMA
+    kh: float = KH["c-φ"]
+    kh_clay: float = KH["clay"]
+    cov_c: float = 0.2
+    cov_phi: float = 0.1
+    cov_kh: float = 0.25
+    theta_x: float = 20.0
+    theta_y: float = 2.0
+    surcharge: float = 0.0
+    rho: float = 0.0
+    static_c: float = 50.0  # these two are inferred from CHO_PARK_AT_MEAN
+    static_phi: float = 25.0
+
+    def capacity(
+        self, name: str, function: str = "SNE", average: Average = True
+    ) -> SeismicCapacity:
+        """The formula on "c-φ" soil or "clay", with a correlation function of Table 1."""
+        given = {key: x for key, x in asdict(self).items() if not key.startswith("static")}
+        clay = given.pop("kh_clay")
+        given["kh"] = clay if name == "clay" else self.kh
+        return capacity(name, function=function, average=average, **given)
+
+    def printed(self, name: str) -> dict[str, tuple[float, float, float]]:
+        """The rows that the paper prints for just this case, by correlation function."""
+        usual = asdict(Inputs())
+        changed = {key: x for key, v in asdict(self).items() if (x := round(v, 9)) != usual[key]}
+        if not changed:
+            return dict(TABLE_5[name])
+        [(key, x), *more] = changed.items()
+        return {"SNE": sweep_of(name, key)[x]} if x in sweep_of(name, key) and not more else {}
+
+
+def sweep_of(name: str, key: str) -> dict[float, tuple[float, float, float]]:
+    """The printed rows of one soil by the value of one input; none, if the paper has none."""
+    return next((rows for case, rows in SWEEPS.items() if case[1:] == (name, key)), {})
+
+
+def domain(name: str, phi: float = 30.0, wide: bool = False) -> Domain:
+    """A box that holds the mechanism, which grows with the friction angle."""
+    box = (WIDE_DOMAIN if wide else DOMAIN)[name]
+    growth = max(failure_zone(1, phi)[0][-1] / failure_zone(1, 30)[0][-1], 1)
+    return box if name == "clay" else Domain(growth * box.width, growth * box.depth)
+
+
 def footing(surcharge: float = 0.0) -> Footing:
     """The 1 m footing. Its load plays no part in a capacity."""
     return Footing(width=1, load=100, surcharge=surcharge)
 
 
-def soil(
-    c: RandomField, phi: RandomField | None = None, gamma: float = GAMMA, rho: float = RHO
-) -> Soil:
+def soil(c: Property, phi: Property | None = None, gamma: float = GAMMA, rho: float = RHO) -> Soil:
     """Clay, or a c-phi soil. Its stiffness and associated flow serve only the finite elements."""
     if phi is None:
         return Soil(E=60e3, nu=0.3, c=c, phi=0, gamma=gamma)
@@ -152,7 +213,7 @@ def soil(
 def capacity(
     name: str,
     *,
-    average: bool = True,
+    average: Average = True,
     function: str = "SNE",
     theta_x: float = 20.0,
     theta_y: float = 2.0,
@@ -162,16 +223,29 @@ def capacity(
     kh: float | None = None,
     surcharge: float = SURCHARGE,
     rho: float = RHO,
+    c: float = 20.0,
+    phi: float = 30.0,
+    gamma: float = GAMMA,
 ) -> SeismicCapacity:
-    """The model of Section 5, on "c-φ" soil (Table 3) or "clay" (Table 4). Its kN/m are kPa."""
+    """The model of Section 5, on "c-φ" soil (Table 3) or "clay" (Table 4). Its kN/m are kPa.
+
+    The fields are read at a point, or averaged over the failure zone or a (width, depth) box.
+    """
     correlation = Correlation(TABLE_1[function], theta_x, theta_y)
-    c = RandomField(Normal(mean=20, cov=cov_c), correlation, terms=200)
-    phi = RandomField(Normal(mean=30, cov=cov_phi), correlation, terms=200)
+
+    def strength(mean: float, cov: float) -> Property:
+        if not isinstance(average, tuple):
+            return RandomField(Normal(mean=mean, cov=cov), correlation, terms=200)
+        # A normal field's average is one normal variable, with a share of the field's variance.
+        sides = zip(correlation.axes(), average, strict=True)
+        kept = np.prod([axis.between_averages(np.zeros(1), side) for axis, side in sides])
+        return Normal(mean=mean, cov=cov * np.sqrt(kept))
+
     kh = KH[name] if kh is None else kh
     return SeismicCapacity(
         footing(surcharge),
-        soil(c, phi if name == "c-φ" else None, rho=rho),
-        DOMAIN[name],
+        soil(strength(c, cov_c), strength(phi, cov_phi) if name == "c-φ" else None, gamma, rho),
+        domain(name, phi),
         kh=LogNormal(mean=kh, cov=cov_kh) if kh else 0.0,
-        average=average,
+        average=bool(average),
     )

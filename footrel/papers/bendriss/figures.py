@@ -1,30 +1,44 @@
 """The counterparts of Bendriss and Harichane's figures."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.stats import gaussian_kde
+from scipy.ndimage import gaussian_filter1d
 
-from footrel.checks import Array
-from footrel.display.style import BLUE, COLORS, GREY, RED, panels
-from footrel.estimators.result import Probability
+from footrel.display.style import COLORS, GREY, ORANGE, RED, SKY, panels
+from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.mechanics.conti import failure_zone
 from footrel.papers import bendriss as paper
-from footrel.papers.bendriss.score import Curve, Paired, Sampler, moments
+from footrel.papers.bendriss.score import Curve, Paired, Sampler, by_case, moments
 from footrel.papers.drawing import legend_above, printed
 from footrel.uncertainty.correlation import Correlation
 
 TITLES = ("Mean capacity (kPa)", "Standard deviation (kPa)", "COV of capacity (%)")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_run = ResponseSample.from_values
 
 
-def distributions(samples: Mapping[str, Array]) -> None:
-    pdf, cdf = panels(1, 2)
-    for (name, q), dashes in zip(samples.items(), DASHES, strict=False):
-        _distribution(pdf, cdf, q, linestyle=dashes, label=name)
-    pdf.legend()
+def distributions(samples: Any, rows: Mapping[str, Sequence[float]] | None = None) -> None:
+    """Densities and probabilities of failure by name, with the paper's `rows` of those names."""
+    pdf, cdf = panels(1, 2, size=(9, 3.6))
+    _distributions(pdf, cdf, by_case(samples), rows or {})
+    cdf.legend(loc="lower right")
+
+
+def against(cases: Any, key: str, rows: Mapping[float, Sequence[float]]) -> None:
+    """The mean and the COV against one input, from a sweep of that input and of the function."""
+    found = by_case(cases)
+    for ax, k in zip(panels(1, 2, size=(9, 3.6)), (0, 2), strict=True):
+        for kind, dashes in zip(paper.TABLE_1, DASHES, strict=True):
+            line = {x: moments(run.values)[k] for (x, f), run in found.items() if f == kind}
+            ax.plot(list(line), list(line.values()), ".", linestyle=dashes, label=kind)
+        if rows:
+            printed(ax, list(rows), [row[k] for row in rows.values()], "Paper, SNE")
+        ax.set(xlabel=paper.LABELS[key], ylabel=TITLES[k], ylim=(0, 1.1 * ax.get_ylim()[1]))
+    legend_above(ax, 6)
 
 
 def functions() -> None:
@@ -36,40 +50,61 @@ def functions() -> None:
     ax.legend()
 
 
-def grid() -> None:
+def grid(phi: float = 30) -> None:
     ax = panels(size=(9, 3.6))
     ax.vlines(np.linspace(-15, 15, 129), 0, 10, color="0.8", linewidth=0.4)
     ax.hlines(np.linspace(0, 10, 65), -15, 15, color="0.8", linewidth=0.4)
-    for name, phi in (("c-φ", 30), ("clay", 0)):
-        x, depth = failure_zone(1, phi)
-        ax.fill([*-x[::-1], *x], [*depth[::-1], *depth], alpha=0.6, label=f"Failure zone, {name}")
+    for name, angle, color in (("c-φ", phi, SKY), ("clay", 0, ORANGE)):
+        x, depth = failure_zone(1, angle)
+        outline = [*-x[::-1], *x], [*depth[::-1], *depth]
+        ax.fill(*outline, color=color, zorder=2, label=f"Failure zone, {name}")
     ax.plot(0, 0.5, "k.", label="Where point values are read")
     ax.plot([-0.5, 0.5], [-0.12, -0.12], "k", linewidth=4, solid_capstyle="butt", label="Footing")
     ax.set(xlim=(-15, 15), ylim=(10, -0.4), aspect=1, xlabel="x (m)", ylabel="Depth (m)")
     ax.legend(loc="lower right", framealpha=1)
 
 
-def paired(
-    results: Mapping[float, Paired], xlabel: str, shown: Sequence[int] = (0, 1, 2), mean: float = 0
-) -> None:
-    """Some of the three moments along a sweep, with the paper's `mean` if it prints one."""
+def paired(results: Any, xlabel: str, shown: Sequence[int] = (0, 1, 2), mean: float = 0) -> None:
+    """Some of the three moments along a sweep, with a `mean` that the paper gives in words."""
+    results = by_case(results)
     axes = np.atleast_1d(panels(1, len(shown)))
-    for ax, k in zip(axes, shown, strict=True):
+    for ax, k, letter in zip(axes, shown, "abc", strict=False):
         x, found = list(results), results.values()
         ax.plot(x, [moments(each.formula)[k] for each in found], label="Formula, on zone averages")
         values, errors = np.transpose([(each.moments[k], each.errors[k]) for each in found])
         ax.errorbar(x, values, errors, fmt="o", color=RED, label="Limit analysis ± standard error")
-        ax.set(xlabel=xlabel, ylabel=TITLES[k], xticks=x)
+        ax.set(xlabel=xlabel, ylabel=TITLES[k], xticks=x, title=f"({letter})" * (len(shown) > 1))
     if mean:
-        printed(axes[0], x, [mean] * len(x))
+        label = f'Paper\'s text: "around {mean:.0f} kPa"'
+        printed(axes[0], [x[0], x[-1]], [mean] * 2, label, marker="", linestyle=":")
     legend_above(axes[0])
+
+
+def static_clay(cases: Any, k: int, uniform: float = 1.0) -> None:
+    """Moment k over `uniform`, from a sweep of θ and of the COV of strength."""
+    ax, found = panels(), by_case(cases)
+    for theta, color in zip(dict.fromkeys(theta for theta, _ in found), COLORS, strict=False):
+        line = {cov: each for (t, cov), each in found.items() if t == theta}
+        formula, values, errors = np.transpose(
+            [(moments(p.formula)[k], p.moments[k], p.errors[k]) for p in line.values()]
+        ) / uniform  # fmt: skip
+        ax.plot(list(line), formula, color=color, label=f"Formula, θ = {theta:g} m")
+        label = f"Limit analysis, θ = {theta:g} m"
+        ax.errorbar(list(line), values, errors, fmt="o", color=color, label=label)
+    ylabel = "COV of Nc (%)" if k else "Mean capacity / that of uniform clay"
+    ax.set(xlabel="COV of undrained strength", ylabel=ylabel, ylim=0 if k else (0.6, 1.05))
+    ax.legend()
 
 
 def static_failure(found: Paired) -> None:
     left, right = panels(1, 2)
     left.ecdf(found.formula, label="Formula, on zone averages")
     left.ecdf(found.analysis, label=f"Limit analysis, {len(found.analysis)} fields")
-    left.set(xlim=(200, 1600), xlabel="Applied pressure (kPa)", ylabel="Probability of failure")
+    left.set(
+        xlim=np.quantile(found.formula, [0, 0.9995]),
+        xlabel="Applied pressure (kPa)",
+        ylabel="Probability of failure",
+    )
     few = found.formula[: len(found.analysis)]
     right.plot(few, found.analysis, "o", color=RED, markersize=3, label="A field")
     right.axline((few.min(), few.min()), slope=1, color=GREY, label="Equal")
@@ -91,51 +126,63 @@ def against_bounds(cases: Mapping[str, Curve]) -> None:
     legend_above(ax)
 
 
-def by_function(sample: Sampler) -> None:
-    """Densities, lower tails, and the moments beside the paper's."""
+def each_function(cases: Any) -> None:
+    """Fig. 8 and the moments of Table 5, from a sweep of the soil and of the function."""
+    found, letters = by_case(cases), iter("abcd")
     for name, (pdf, cdf, dots) in zip(paper.KH, panels(2, 3, size=(11, 6.4)), strict=True):
-        for place, (kind, dashes, color) in enumerate(
-            zip(paper.TABLE_1, DASHES, COLORS, strict=False)
-        ):
-            q = sample(name, **paper.SUPPORTED, function=kind)
-            _distribution(pdf, cdf, q, linestyle=dashes, color=color, label=kind)
-            dots.errorbar(place, q.mean(), q.std(), fmt="o", color=color)
-            _level(dots, place + 0.25, paper.TABLE_5[name][kind], vertical=True)
-        _level(pdf, 0.05 * pdf.get_ylim()[1], paper.TABLE_5[name]["SNE"], label="Paper: mean ± std")
-        dots.set_xticks(range(5), list(paper.TABLE_1))
-        dots.set(ylabel="Capacity, mean ± std (kPa)", ylim=0)
-        pdf.set_title(name.capitalize() if name == "clay" else "c-φ soil")
-    legend_above(pdf, 6)
+        runs = {kind: found[name, kind] for kind in paper.TABLE_1}
+        _distributions(pdf, cdf, runs, paper.TABLE_5[name])
+        for place, (kind, run) in enumerate(runs.items()):
+            dots.errorbar(place, run.mean, run.std, fmt="o")
+            mean, std, _ = paper.TABLE_5[name][kind]
+            _level(dots, [place + 0.25] * 3, [mean - std, mean, mean + std])
+        dots.set_xticks(range(5), list(runs))
+        dots.set(ylabel="Capacity, mean ± std (kPa)", ylim=0, title=f"Moments, {name} soil")
+        for ax in (pdf, cdf):
+            ax.set_title(f"({next(letters)}) {name} soil")
+    legend_above(cdf, 6)
 
 
-def sweeps(sample: Sampler, name: str, keys: Sequence[str]) -> None:
-    """For each input: its two ends as distributions, and the COV all along."""
-    for key, (pdf, cdf, trend) in zip(keys, panels(len(keys), 3), strict=True):
-        [rows] = [rows for case, rows in paper.SWEEPS.items() if case[1:] == (name, key)]
-        ends = list(zip((min(rows), max(rows)), (BLUE, RED), ("-", "--"), strict=True))
-        for x, color, dashes in ends:
-            q = sample(name, **paper.SUPPORTED | {key: x})
-            _distribution(pdf, cdf, q, color=color, linestyle=dashes, label=f"{x:g}")
-        top = pdf.get_ylim()[1]
-        for (x, color, _), height in zip(ends, (0.12, 0.05), strict=True):
-            _level(pdf, height * top, rows[x], color=color)
-        cdf.legend(title=paper.LABELS[key], loc="lower right")
-        for reading, label, style in (
-            (paper.SUPPORTED, "Supported", "k-"),
-            (paper.LITERAL, "Literal", "k:"),
-        ):
-            covs = [moments(sample(name, **reading | {key: x}))[2] for x in rows]
-            trend.plot(list(rows), covs, style, label=f"{label} reading")
-        printed(
-            trend, list(rows), [row[2] for row in rows.values()], "Paper (left: its mean ± std)"
-        )
+def each_input(name: str, curves: Mapping[str, Any]) -> None:
+    """A row for each input, from its sweep of averaging and of that input.
+
+    The distributions are those of the first way to average. Letters are the paper's.
+    """
+    letters = iter("abcd")
+    for (key, cases), (pdf, cdf, trend) in zip(curves.items(), panels(len(curves), 3), strict=True):
+        rows, found = paper.sweep_of(name, key), by_case(cases)
+        ways = list(dict.fromkeys(way for way, _ in found))
+        _distributions(pdf, cdf, {x: found[ways[0], x] for x in rows}, rows)
+        cdf.legend(*pdf.get_legend_handles_labels(), title=paper.LABELS[key], loc="lower right")
+        for ax in (pdf, cdf) if key.startswith("theta") else (pdf,):
+            ax.set_title(f"({next(letters)})")
+        for way, dashes in zip(ways, DASHES, strict=False):
+            covs = [moments(found[way, x].values)[2] for x in rows]
+            trend.plot(list(rows), covs, color="black", linestyle=dashes, label=way)
+        label = "Paper (left: its mean ± std)"
+        printed(trend, list(rows), [row[2] for row in rows.values()], label)
         trend.set(xlabel=paper.LABELS[key], ylabel=TITLES[2], ylim=(0, 1.1 * trend.get_ylim()[1]))
     legend_above(trend)
 
 
-def by_analysis(
-    results: Mapping[tuple[str, str], Paired], pf: Mapping[tuple[str, str], Probability]
-) -> None:
+def by_function(sample: Sampler) -> None:
+    """`each_function`, as released notebooks call it."""
+    cases = [(name, kind) for name in paper.KH for kind in paper.TABLE_1]
+    each_function({(n, f): _run(sample(n, **paper.SUPPORTED, function=f)) for n, f in cases})
+
+
+def sweeps(sample: Sampler, name: str, keys: Sequence[str]) -> None:
+    """`each_input`, as released notebooks call it."""
+    ways = {"Supported reading": paper.SUPPORTED, "Literal reading": paper.LITERAL}
+    curves: dict[str, Any] = {key: {} for key in keys}
+    for key, way in itertools.product(keys, ways):
+        for x in paper.sweep_of(name, key):
+            curves[key][way, x] = _run(sample(name, **ways[way] | {key: x}))
+    each_input(name, curves)
+
+
+def by_analysis(results: Any, pf: Any) -> None:
+    results, pf = by_case(results), by_case(pf)
     kinds = list(paper.TABLE_1)
     for name, (*axes, last) in zip(paper.KH, panels(2, 3, size=(11, 6)), strict=True):
         found = [results[name, kind] for kind in kinds]
@@ -158,25 +205,29 @@ def by_analysis(
     legend_above(ax)
 
 
-def _distribution(pdf: Axes, cdf: Axes, q: Array, **style: Any) -> None:
-    low, high = np.quantile(q, [0.0005, 0.997])
-    x = np.linspace(low, high, 100)
-    pdf.plot(x, 1000 * gaussian_kde(q)(x), **style)
+def _distributions(pdf: Axes, cdf: Axes, runs: Mapping[Any, Any], rows: Mapping[Any, Any]) -> None:
+    """A curve for each run, and in its colour the paper's mean ± std, beneath the densities."""
+    for (name, run), color, dashes in zip(runs.items(), COLORS, DASHES, strict=False):
+        q = getattr(run, "values", run)
+        style: Any = {"color": color, "linestyle": dashes, "label": str(name)}
+        # A histogram smoothed by a quarter of the std is a kernel estimate, and far quicker.
+        counts, edges = np.histogram(q, q.mean() + q.std() * np.linspace(-4, 5, 181))
+        density = gaussian_filter1d(counts / len(q) / np.diff(edges), 5)
+        x = (edges[1:] + edges[:-1]) / 2
+        pdf.plot(x[x > 0], 1000 * density[x > 0], **style)
+        cdf.plot(x[x > 0], np.searchsorted(np.sort(q), x[x > 0]) / len(q), **style)
+    step = 0.045 * pdf.get_ylim()[1]
+    for place, (name, color) in enumerate(zip(runs, COLORS, strict=False)):
+        if name in rows:
+            mean, std, _ = rows[name]
+            _level(pdf, [mean - std, mean, mean + std], [-step * (place + 1)] * 3, color=color)
+    if rows:
+        _level(cdf, [], [], "Paper: mean ± std")
     pdf.set(xlabel="Capacity (kPa)", ylabel="Density (1/MPa)")
-    shares = np.geomspace(2e-3, 0.5, 40)  # the lower tail, where curves part
-    cdf.plot(np.quantile(q, shares), shares, **style)
-    cdf.set(xlabel="Applied pressure (kPa)", ylabel="Probability of failure", yscale="log")
+    pdf.set_yticks([tick for tick in pdf.get_yticks() if 0 <= tick <= pdf.get_ylim()[1]])
+    cdf.set(xlabel="Applied pressure (kPa)", ylabel="Probability of failure")
 
 
-def _level(
-    ax: Axes,
-    at: float,
-    row: Sequence[float],
-    vertical: bool = False,
-    color: str = "black",
-    label: str = "",
-) -> None:
+def _level(ax: Axes, x: Any, y: Any, label: str = "", color: str = "black") -> None:
     """A printed mean as a diamond, on a bar of one standard deviation each way."""
-    bar = [at, at, at], [row[0] - row[1], row[0], row[0] + row[1]]
-    x, y = bar if vertical else bar[::-1]
-    printed(ax, x, y, label, color=color, linestyle="-", linewidth=1, markevery=[1])
+    printed(ax, x, y, label, color=color, linestyle="-", linewidth=1, markevery=(1, 3))
