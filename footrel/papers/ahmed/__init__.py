@@ -42,6 +42,7 @@ TABLE_2 = {
 
 HOMOGENEOUS_PE = 2.41e-2
 IMPLIED_SETTLEMENT = 0.02946  # on the mean soil: not printed, but it follows from that Pe
+MARGIN = LIMIT / IMPLIED_SETTLEMENT
 
 # Pe by L_x, at each of TABLE_3_L_Y. The infinite L_x is the one-dimensional field.
 TABLE_3_L_Y = (0.5, 1.0, 1.5)
