@@ -10,6 +10,7 @@ from footrel.estimators.diagnostics.curvature import either_side, steps_along
 
 LOST_SLOPE = 0.05  # of the whole slope; it would move beta by 0.1%
 NEARER = 0.005  # in beta, to be worth moving to: mirror images differ by less
+JUMP = 20  # times the slope so far: a difference across a jump in g, which fakes a design point
 WIDE_ITERATIONS = 20
 SHORT_STEP, WIDE_STEPS = 0.05, (0.1, 1.0)  # in standard deviations
 ROUNDED = "g changes in steps, as if an input were rounded, so beta is only rough"
@@ -30,8 +31,11 @@ def past_rounding(search: Search) -> tuple[Search, list[str]]:
             again = find_design_point(wide, search.end.u, WIDE_ITERATIONS)
         except ConvergenceError:
             continue
-        end, lost = again.end, bool(again.trouble)
-        nearer = abs(end.gap) < step and norm(end.landing) < norm(search.end.landing) - NEARER
+        end, first = again.end, search.path[0]
+        chord = abs(first.g - end.g) / max(norm(first.u - end.u), step)
+        jump = end.slope > JUMP * max(chord, search.end.slope)
+        lost, landed = bool(again.trouble) or jump, abs(end.gap) < step and not jump
+        nearer = landed and norm(end.landing) < norm(search.end.landing) - NEARER
         if nearer:
             margin, search = wide, Search(wide, [*search.path, *again.path[1:]], "")
         if lost or (nearer and step == WIDE_STEPS[-1]):

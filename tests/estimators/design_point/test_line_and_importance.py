@@ -155,3 +155,11 @@ def test_rare_survival_on_a_curved_surface_is_inside_the_interval(sampler):
     assert exact == pytest.approx(0.9698, abs=1e-4)
     runs = [sampler(state, seed=seed) for seed in range(100)]
     assert sum(abs(run.pf - exact) > 3 * run.pf * run.cov for run in runs) <= 1
+
+
+@pytest.mark.parametrize("beyond", [-10, -100, -1e3, -1e9])
+@pytest.mark.filterwarnings("ignore::footrel.errors.FootrelWarning")
+def test_a_jump_past_the_design_point_is_not_taken_for_a_slope(beyond):
+    state = limit_state(lambda x: np.where(x[:, 0] > 3.05, beyond, 3 - x[:, 0]))
+    assert fr.form(state).beta == pytest.approx(3, abs=0.01)
+    assert fr.line_sampling(state, seed=1).beta == pytest.approx(3, abs=0.01)
