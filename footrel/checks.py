@@ -9,13 +9,20 @@ from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from types import FrameType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from footrel.errors import FootrelWarning
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any  # matplotlib is loaded only when something is drawn
+
 Array = NDArray[np.float64]
+PathLike = str | os.PathLike[str]
 
 # The lists that collect warnings at present, and whether the user is shown them too.
 _listeners: ContextVar[tuple[tuple[list[str], ...], bool]] = ContextVar("held", default=((), True))

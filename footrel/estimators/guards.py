@@ -15,7 +15,7 @@ Found = TypeVar("Found", bound=Result)
 
 
 def estimator(method: Callable[Options, Found]) -> Callable[Options, Found]:
-    """Make a result say what it estimated, and hold every warning about its model and its run."""
+    """Warn of a result's caution, and add to it every warning about its model and its run."""
 
     @wraps(method)
     def run(*arguments: Options.args, **options: Options.kwargs) -> Found:
@@ -23,6 +23,8 @@ def estimator(method: Callable[Options, Found]) -> Callable[Options, Found]:
         with noting() as said:
             try:
                 result = method(*arguments, **options)
+                if result.caution:
+                    warn(result.caution)
                 if hasattr(result, "pf") and (doubt := getattr(model, "tail_caution", "")):
                     warn(doubt)
             except (ConvergenceError, KeyboardInterrupt) as stop:

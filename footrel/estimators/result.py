@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import betaincinv, ndtr, ndtri, stdtrit
 
-from footrel.checks import Array
+from footrel.checks import Array, Axes
 from footrel.version import __version__
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Z_95 = float(ndtri(0.975))
 TYPICAL = 32  # failing points that a probability keeps
@@ -23,8 +20,35 @@ def reliability_index(pf: float) -> float:
     return 0.0 - float(ndtri(pf))  # not -0.0 at pf = 0.5
 
 
+def binomial_interval(failures: float, n: float) -> tuple[float, float]:
+    """The Clopper-Pearson 95% interval for a probability, from `failures` in n trials."""
+    low = betaincinv(failures, n - failures + 1, 0.025) if failures > 0 else 0.0
+    high = betaincinv(failures + 1, n - failures, 0.975) if failures < n else 1.0
+    return float(low), float(high)
+
+
+class ShownAsTable:
+    """What shows itself as a table, in text and in a notebook."""
+
+    title: ClassVar[str] = "Result"
+
+    def rows(self) -> list[tuple[str, str]]:
+        """The (name, value) lines of the table."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        from footrel.display.table import text_table
+
+        return text_table(self.rows(), title=self.title)
+
+    def _repr_html_(self) -> str:
+        from footrel.display.table import html_table
+
+        return html_table(self.rows(), title=self.title)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(ShownAsTable):
     """What an estimator found.
 
     - `calls` counts model evaluations, and `unsolved` those that gave no answer.
@@ -39,8 +63,6 @@ class Result:
     caution: str = ""
     estimated: str = ""
     unrefined: bool = False
-
-    title: ClassVar[str] = "Result"
 
     def headline(self) -> dict[str, Any]:
         """The numbers that lead `to_dict`. A subclass adds its own."""
@@ -75,22 +97,13 @@ class Result:
             ("Converged", "yes" if self.converged else "no"),
             ("Caution", self.caution),
             ("Note", self.note),
+            ("Seed", "" if (seed := getattr(self, "seed", None)) is None else str(seed)),
         ]
         return [row for row in rows if row[1]]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result, and return the axes."""
         raise NotImplementedError(f"{type(self).__name__} must define plot(ax).")
-
-    def __repr__(self) -> str:
-        from footrel.display.table import text_table
-
-        return text_table(self.rows(), title=self.title)
-
-    def _repr_html_(self) -> str:
-        from footrel.display.table import html_table
-
-        return html_table(self.rows(), title=self.title)
 
 
 def _plain(value: object) -> object:
@@ -160,6 +173,9 @@ class Probability(Result):
             ("95% interval", f"{low:.3g} to {high:.3g}"),
             ("COV of the estimate", f"{self.cov:.2g}"),
             ("Reliability index β", f"{self.beta:.3f}"),
+            *self._details(),
             *super().rows(),
-            *([] if self.seed is None else [("Seed", str(self.seed))]),
         ]
+
+    def _details(self) -> list[tuple[str, str]]:
+        return []

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from functools import wraps
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -170,6 +171,11 @@ class Model:
         return table
 
 
+def forwarded(path: str) -> Any:
+    """A property that a wrapper takes from the model inside it, such as "response.noise"."""
+    return property(attrgetter(path))
+
+
 def _keeping_warnings(build: Callable[..., None]) -> Callable[..., None]:
     """A model's `__post_init__`, which leaves the warnings that it gives on the model."""
 
@@ -215,6 +221,13 @@ class Threshold(Model):
     sign: int
 
     is_limit_state = True
+    batch_size = forwarded("response.batch_size")
+    releases_gil = forwarded("response.releases_gil")
+    has_gradient = forwarded("response.has_gradient")
+    noise = forwarded("response.noise")
+    solver_revision = forwarded("response.solver_revision")
+    meshed = forwarded("response.meshed")
+    tail_caution = forwarded("response.tail_caution")
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", number_or_distribution("limit", self.limit))
@@ -232,14 +245,6 @@ class Threshold(Model):
         return f"{self.response.label} {'<=' if self.sign > 0 else '>='} {limit}"
 
     @property
-    def meshed(self) -> bool:
-        return self.response.meshed
-
-    @property
-    def tail_caution(self) -> str:
-        return self.response.tail_caution
-
-    @property
     def _random(self) -> bool:
         return not isinstance(self.limit, float)
 
@@ -250,26 +255,6 @@ class Threshold(Model):
     @property
     def label(self) -> str:
         return f"Margin on {self.response.label[:1].lower()}{self.response.label[1:]}"
-
-    @property
-    def batch_size(self) -> int:
-        return self.response.batch_size
-
-    @property
-    def releases_gil(self) -> bool:
-        return self.response.releases_gil
-
-    @property
-    def has_gradient(self) -> bool:
-        return self.response.has_gradient
-
-    @property
-    def noise(self) -> float:
-        return self.response.noise
-
-    @property
-    def solver_revision(self) -> str:
-        return self.response.solver_revision
 
     @property
     def scale(self) -> float:

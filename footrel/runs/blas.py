@@ -1,8 +1,8 @@
 """BLAS is held to one thread during a run: the batches are what is shared between the cores."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -27,27 +27,31 @@ def _set_threads(counts: list[int]) -> None:
             library.clear_controlling_thread()
 
 
-class _OneBlasThread:
-    """Holds BLAS to one thread for as long as any run in this process lasts."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._runs = 0
+def shared(setting: Callable[[], Iterator[None]]) -> Callable[[], Any]:
+    """As `contextmanager`, for a setting of the whole process: it lasts while anyone holds it."""
+    lock, undo, holders = threading.Lock(), ExitStack(), 0
 
     @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if self._runs == 0:
-                self._before = [library.num_threads for library in _libraries()]
-                _set_threads([1] * len(self._before))
-            self._runs += 1
+    def held() -> Iterator[None]:
+        nonlocal holders
+        with lock:
+            if not holders:
+                undo.enter_context(contextmanager(setting)())
+            holders += 1
         try:
             yield
         finally:
-            with self._lock:
-                self._runs -= 1
-                if self._runs == 0:
-                    _set_threads(self._before)
+            with lock:
+                holders -= 1
+                if not holders:
+                    undo.close()
+
+    return held
 
 
-one_blas_thread = _OneBlasThread()
+@shared
+def one_blas_thread() -> Iterator[None]:
+    before = [library.num_threads for library in _libraries()]
+    _set_threads([1] * len(before))
+    yield
+    _set_threads(before)

@@ -18,7 +18,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
+from footrel.checks import Array, PathLike
 
 MAGIC = b"footrel checkpoint "
 VERSION = 1
@@ -27,10 +27,8 @@ CRC = struct.Struct("<I")
 SYNC_SECONDS = 5.0  # a power cut loses no more than this; a kill loses nothing
 SPARE_BYTES = 64 * 2**20  # the most that a run without a checkpoint keeps for an interrupt
 
-PathLike = str | os.PathLike[str]
 
-
-class Record(NamedTuple):
+class JournalRecord(NamedTuple):
     """The results of some neighbouring rows in the estimator's `call`-th request."""
 
     call: int
@@ -119,13 +117,13 @@ class Checkpoint:
         self._size = os.fstat(self._file.fileno()).st_size
         self._next = self._read()
 
-    def replay(self, call: int) -> Iterator[Record]:
+    def replay(self, call: int) -> Iterator[JournalRecord]:
         """The stored records of one request. Requests are stored, and asked for, in order."""
         while self._next is not None and self._next.call == call:
             yield self._next
             self._next = self._read()
 
-    def append(self, record: Record) -> None:
+    def append(self, record: JournalRecord) -> None:
         self._file.write(record.encode())
         self._file.flush()
         if time.monotonic() - self._synced > SYNC_SECONDS:
@@ -174,7 +172,7 @@ class Checkpoint:
             other_estimator = stored.get("estimator") != inputs.get("estimator")
             raise self.refusal("; ".join(differences[:1] if other_estimator else differences))
 
-    def _read(self) -> Record | None:
+    def _read(self) -> JournalRecord | None:
         """The next record. At a half-written or damaged one the file is cut, to go on from it."""
         position = self._file.tell()
         head = self._file.read(HEAD.size)
@@ -185,7 +183,7 @@ class Checkpoint:
                 data = self._file.read(length)
                 if self._file.read(CRC.size) == CRC.pack(zlib.crc32(head + data)):
                     results = np.frombuffer(data, "<f8").reshape(rows, columns)
-                    return Record(call, start, signature, results)
+                    return JournalRecord(call, start, signature, results)
         if head:
             self._file.seek(position)
             self._file.truncate()
@@ -198,7 +196,7 @@ class SpareJournal:
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115  (see close)
 
-    def append(self, record: Record) -> None:
+    def append(self, record: JournalRecord) -> None:
         if self._file.tell() < SPARE_BYTES:
             self._file.write(record.encode())
 

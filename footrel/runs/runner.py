@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, warn
+from footrel.checks import Array, PathLike, warn
 from footrel.errors import ConvergenceError
 from footrel.runs.audit import Audit, agree
 from footrel.runs.checkpoint import (
     Checkpoint,
-    PathLike,
-    Record,
+    JournalRecord,
     SpareJournal,
     stored_inputs,
     tell_how_to_resume,
@@ -58,12 +57,11 @@ class Runner:
     def __init__(
         self,
         model: Any,
-        *,
+        run: Mapping[str, object] | None = None,
         workers: Any = None,
         checkpoint: PathLike | None = None,
         progress: bool | None = None,
         total: int | None = None,
-        run: Mapping[str, object] | None = None,
     ) -> None:
         self.model = model
         self.calls = 0
@@ -151,7 +149,7 @@ class Runner:
 
         def deliver(start: int, results: Array) -> None:
             signature = _signature(u[start : start + len(results)])
-            self._journal.append(Record(call, start, signature, results))
+            self._journal.append(JournalRecord(call, start, signature, results))
             keep(start, results)
             heed(calls=len(results))
 
@@ -170,7 +168,7 @@ class Runner:
             raise
         return table
 
-    def _verify(self, file: Checkpoint, record: Record, u: Array, columns: int) -> None:
+    def _verify(self, file: Checkpoint, record: JournalRecord, u: Array, columns: int) -> None:
         """Refuse a record of other points."""
         rows = u[record.start : record.start + len(record.results)]
         same_shape = record.results.shape == (len(rows), columns)

@@ -1,16 +1,15 @@
 """From soundings to the trend, COV and scales of fluctuation of net cone resistance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from footrel.checks import non_negative, warn
 from footrel.soundings import screening
-from footrel.soundings.inputs import checked_inputs
 from footrel.soundings.likelihood import Profile
 from footrel.soundings.readings_used import MIN_READINGS, log_profile, spacing
 from footrel.soundings.site import Site
-from footrel.soundings.sounding import Sounding
+from footrel.soundings.sounding import Sounding, checked_inputs
 from footrel.soundings.statistics import MIXED_COV, Statistics, extent, fit
 
 
@@ -41,11 +40,7 @@ def characterise(
     gamma = non_negative("gamma", gamma)
     used, profiles = _profiles(chosen, top, bottom, gamma)
     found = fit(used, profiles, top, bottom, assumed_theta_x)
-    cautions = (
-        *screening.of_range(chosen, top, bottom),
-        *_gaps(profiles, top, bottom),
-        *_cautions(found, profiles),
-    )
+    cautions = (*screening.of_range(chosen, top, bottom), *_cautions(found, profiles))
     for caution in cautions:
         warn(caution)
     return Site(**vars(found), soundings=tuple(used), gamma=gamma, cautions=cautions)
@@ -72,30 +67,24 @@ def _profiles(
     return used, kept
 
 
-def _gaps(profiles: Sequence[Profile], top: float, bottom: float) -> tuple[str, ...]:
+def _cautions(found: Statistics, profiles: Sequence[Profile]) -> Iterator[str]:
+    top, bottom, theta = found.top, found.bottom, found.theta_y
     depth = np.concatenate([z for z, _ in profiles]) + (top + bottom) / 2
-    if max(depth.min() - top, bottom - depth.max()) < max(0.5, 0.1 * (bottom - top)):
-        return ()
-    return (
-        f"The readings cover only {depth.min():.3g} to {depth.max():.3g} m, so the trend is "
-        f"extrapolated to {top:g} to {bottom:g} m. Narrow the range.",
-    )
-
-
-def _cautions(found: Statistics, profiles: Sequence[Profile]) -> tuple[str, ...]:
-    (record, step), theta, cautions = extent(profiles), found.theta_y, []
+    if max(depth.min() - top, bottom - depth.max()) >= max(0.5, 0.1 * (bottom - top)):
+        yield (
+            f"The readings cover only {depth.min():.3g} to {depth.max():.3g} m, so the trend is "
+            f"extrapolated to {top:g} to {bottom:g} m. Narrow the range."
+        )
+    record, step = extent(profiles)
     if theta.high > record / 2:
-        cautions.append(
+        yield (
             f"The record of {record:.3g} m is short for a vertical θ that may reach "
             f"{theta.high:.2g} m, so θ and the COV are poorly known. Add soundings, or check that "
             "the range holds one layer."
         )
     if theta.low < 1.1 * step:
-        cautions.append(f"The vertical θ may be shorter than the {step:.2g} m between readings.")
+        yield f"The vertical θ may be shorter than the {step:.2g} m between readings."
     if "degrees" in found.theta_x_note:
-        cautions.append(f"The {found.theta_x_note}, so they are not used. Give them in metres.")
+        yield f"The {found.theta_x_note}, so they are not used. Give them in metres."
     if found.cov.value > MIXED_COV - 1e-6:
-        cautions.append(
-            "A COV above 0.8 suggests more than one layer; choose a depth range within one."
-        )
-    return tuple(cautions)
+        yield "A COV above 0.8 suggests more than one layer; choose a depth range within one."

@@ -3,23 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import flag, quietly, warn
+from footrel.checks import Axes, flag, quietly, warn
 from footrel.soundings import behaviour, description
 from footrel.soundings.behaviour import Log
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.factors import POISSON, UndrainedSoil
-from footrel.soundings.inputs import checked_near
 from footrel.soundings.layer import Layer
 from footrel.soundings.screening import REACH
-from footrel.soundings.sounding import Sounding
+from footrel.soundings.sounding import Sounding, checked_near
 from footrel.uncertainty.soil import Soil, Zone
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # A layer's field gets this many terms for each cell of theta by theta in a section this wide.
 TERMS_PER_CELL, SECTION, TERMS = 6, 40.0, (20, 400)

@@ -11,10 +11,9 @@ from footrel.soundings.behaviour import Log, log_of
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.factors import CONE_FACTOR, DRAINED, STIFFNESS_FACTORS
 from footrel.soundings.ground import Ground
-from footrel.soundings.inputs import checked_inputs
 from footrel.soundings.layer import Assumptions, Layer, describe, weaker_reading
 from footrel.soundings.layering import GAP, Stratum, Weakest
-from footrel.soundings.sounding import Sounding
+from footrel.soundings.sounding import Sounding, checked_inputs
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import WATER_WEIGHT
 

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from footrel.checks import Array, choice, count, finite, non_negative, positive
-from footrel.soundings.inputs import MAX_SOUNDINGS
 from footrel.soundings.likelihood import KINDS
-from footrel.soundings.sounding import Sounding
+from footrel.soundings.sounding import MAX_SOUNDINGS, Sounding
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import LogNormal
 

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import finite, warn
+from footrel.checks import Axes, finite, warn
 from footrel.soundings import screening
 from footrel.soundings.factors import (
     CONE_FACTOR,
@@ -16,16 +15,13 @@ from footrel.soundings.factors import (
     UndrainedSoil,
     widened,
 )
-from footrel.soundings.inputs import checked_near
 from footrel.soundings.readings_used import log_profile
-from footrel.soundings.sounding import Sounding
+from footrel.soundings.sounding import Sounding, checked_near
 from footrel.soundings.statistics import Statistics
 from footrel.uncertainty.distributions import LARGEST_COV, Distribution, LogNormal
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Soil
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from footrel.version import __version__
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -120,6 +116,17 @@ class Site(Statistics):
         logs = screening.logs_of(self.soundings)
         if caution := screening.other_kind(logs, self.top, self.bottom, kind):
             warn(caution)
+
+    def to_dict(self) -> dict[str, object]:
+        """The medians as one flat row of JSON types. `low` and `high` bound the mean (kPa)."""
+        names = "mean", "gradient", "cov", "noise", "theta_y", "theta_x"
+        return {name: getattr(getattr(self, name), "value", None) for name in names} | {
+            "low": self.mean.low,
+            "high": self.mean.high,
+            "estimated": "Net cone resistance (kPa)",
+            "caution": " ".join(self.cautions),
+            "version": __version__,
+        }
 
     def rows(self) -> list[tuple[str, str]]:
         return [

@@ -1,16 +1,15 @@
-"""One cone penetration test."""
+"""One cone penetration test, and the checks of a list of them."""
 
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import Array, finite
+from footrel.checks import Array, Axes, finite, non_negative, positive, warn
 from footrel.soundings.caution import DOUBT, Caution
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+MAX_SOUNDINGS = 100
 MAX_DEPTH = 500.0  # m
 QC_RANGE = (-500.0, 200e3)  # kPa: a drifting zero reads a little below 0; no cone takes 200 MPa
 RANGES = {"fs": (-500.0, 5e3), "u2": (-500.0, 50e3), "area_ratio": (0.3, 1.0)}
@@ -130,3 +129,39 @@ def _check(name: str, depth: Array, qc: Array) -> None:
             f"Sounding {name!r} has a median qc of {np.median(qc):g} kPa, softer than any soil. "
             "The values look like MPa, or the cone was not recording; check the unit."
         )
+
+
+def checked_inputs(
+    soundings: Sounding | Iterable[Sounding], top: float, bottom: float, theta_x: float | None
+) -> tuple[list[Sounding], float, float]:
+    """The soundings as a list, and the range, once all are checked."""
+    chosen = list(soundings) if isinstance(soundings, Iterable) else [soundings]
+    if not all(isinstance(sounding, Sounding) for sounding in chosen):
+        raise TypeError("soundings must be a Sounding or a flat list of them; see read_cpt.")
+    if not 1 <= len(chosen) <= MAX_SOUNDINGS:
+        raise ValueError(f"There are {len(chosen)} soundings; give 1 to {MAX_SOUNDINGS}.")
+    seen: dict[bytes, Sounding] = {}
+    for sounding in chosen:
+        if (key := sounding.qc.tobytes()) in seen:
+            raise ValueError(
+                f"{seen[key].name!r} and {sounding.name!r} hold the same readings; give each "
+                "sounding once."
+            )
+        seen[key] = sounding
+    top, bottom = non_negative("top", top), positive("bottom", bottom)
+    if bottom <= top:
+        raise ValueError(f"bottom = {bottom:g} m is not below top = {top:g} m; swap them.")
+    if theta_x is not None and theta_x != math.inf:
+        positive("assumed_theta_x", theta_x)
+    return chosen, top, bottom
+
+
+def checked_near(near: Mapping[Sounding, float] | None, theta_x: float) -> dict[Sounding, float]:
+    """The soundings to condition on, each with its x in m."""
+    near = {} if near is None else near
+    if not isinstance(near, Mapping) or not all(isinstance(key, Sounding) for key in near):
+        raise TypeError("near must map each Sounding to its x in metres: {sounding: 1.5}.")
+    for sounding, x in near.items():
+        if abs(finite(f"x of {sounding.name!r}", x)) > 3 * theta_x:
+            warn(f"{sounding.name!r}, {x:g} m from the footing, is too far to tell anything.")
+    return {sounding: float(x) for sounding, x in near.items()}

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from footrel.checks import Array
+from footrel.estimators.result import ShownAsTable
 from footrel.runs.blas import one_blas_thread
 from footrel.soundings import likelihood
 from footrel.soundings.likelihood import DRAWS, KINDS, Draws, Profile
@@ -42,7 +43,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Statistics:
+class Statistics(ShownAsTable):
     """Net cone resistance between the depths `top` and `bottom` (m).
 
     mean, median: at the middle of the range, kPa. gradient: of their logarithm, per m.
@@ -66,6 +67,8 @@ class Statistics:
     theta_x_note: str
     assumed_theta_x: float | None
 
+    title = "Net cone resistance, with 95% intervals"
+
     def trend(self, depth: ArrayLike) -> Array:
         """Mean net resistance (kPa) at `depth` below the ground; constant beyond the range."""
         below_middle = np.clip(depth, self.top, self.bottom) - (self.top + self.bottom) / 2
@@ -82,7 +85,6 @@ class Statistics:
         return Correlation(self.kind, theta_x, self.theta_y.value)
 
     def rows(self) -> list[tuple[str, str]]:
-        """The (name, value) lines of the table."""
         if self.theta_x:
             horizontal = f"{self.theta_x}, {self.theta_x_note}"
         else:
@@ -102,19 +104,6 @@ class Statistics:
                 for kind, (probability, theta) in ranked
             ),
         ]
-
-    def __repr__(self) -> str:
-        from footrel.display.table import text_table
-
-        return text_table(self.rows(), title=_TITLE)
-
-    def _repr_html_(self) -> str:
-        from footrel.display.table import html_table
-
-        return html_table(self.rows(), title=_TITLE)
-
-
-_TITLE = "Net cone resistance, with 95% intervals"
 
 
 @one_blas_thread()  # its matrices are small, and on a busy machine more threads are far slower

@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import warn
-from footrel.runs.checkpoint import Checkpoint, PathLike, Record, SpareJournal, tell_how_to_resume
+from footrel.checks import PathLike, warn
+from footrel.runs.checkpoint import Checkpoint, JournalRecord, SpareJournal, tell_how_to_resume
 from footrel.runs.identity import Reach, digest
 from footrel.runs.progress import Progress
 from footrel.runs.watch import heed
 from footrel.runs.workers import Pool, cores, inside_worker
-from footrel.sweeps.case import Outcome, plain, run_case
+from footrel.sweeps.outcome import Outcome, plain, run_case
 from footrel.sweeps.table import Sweep
 
 MOST_CASES = 100_000
@@ -261,13 +261,13 @@ class _Run:
         self.identity = digest(self.study.function, Reach.DATA)
         self.keys = [digest(case, Reach.DATA) for case in self.cases]
 
-    def _record(self, number: int) -> Record:
+    def _record(self, number: int) -> JournalRecord:
         cells, caution, *_ = self.outcomes[number]
         entry = {"function": self.identity, "case": self.keys[number]}
         return _as_record(entry | {"cells": cells, "caution": caution})
 
 
-def _as_record(entry: dict[str, Any]) -> Record:
+def _as_record(entry: dict[str, Any]) -> JournalRecord:
     """A checkpoint's records hold doubles, so JSON is padded with spaces to a whole number."""
     text = json.dumps(entry).encode()
-    return Record(0, 0, 0.0, np.frombuffer(text + b" " * (-len(text) % 8), "<f8")[None])
+    return JournalRecord(0, 0, 0.0, np.frombuffer(text + b" " * (-len(text) % 8), "<f8")[None])

@@ -1,8 +1,8 @@
 """Read a saved sweep."""
 
-from footrel.runs.checkpoint import PathLike
+from footrel.checks import PathLike
 from footrel.sweeps.csv_format import read
-from footrel.sweeps.table import Sweep, own_name
+from footrel.sweeps.table import Sweep
 
 
 def read_sweep(path: PathLike) -> Sweep:
@@ -16,7 +16,4 @@ def read_sweep(path: PathLike) -> Sweep:
     [300.0, 150.0]
     """
     parameters, rows = read(path)
-    for name in (own_name("caution", parameters), own_name("error", parameters)):
-        for row in rows:
-            row[name] = row.get(name) or ""
     return Sweep(parameters, (None,) * len(rows), rows)

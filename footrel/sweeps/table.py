@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from footrel.runs.checkpoint import PathLike
-from footrel.sweeps.case import Outcome
+from footrel.checks import Axes, PathLike
 from footrel.sweeps.csv_format import csv_text, write
+from footrel.sweeps.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 
 def own_name(column: str, taken: Collection[str]) -> str:
@@ -67,15 +66,14 @@ class Sweep:
         found = dict.fromkeys(name for row in self._rows for name in row)
         columns = {}
         for name in [*(name for name in found if name not in self.remarks), *self.remarks]:
-            cells = [row.get(name, "" if name in self.remarks else None) for row in self._rows]
-            if name in self.parameters:
-                kind = object if None in cells else None  # or pandas would make NaN of None
+            cells = [row.get(name) for row in self._rows]
+            if name in self.parameters:  # pandas would make NaN of None
+                columns[name] = pd.Series(cells, dtype=object if None in cells else None)
             elif name in self.remarks:
-                kind = None
+                columns[name] = pd.Series([cell or "" for cell in cells])
             else:
                 cells = [None if cell == "" else cell for cell in cells]
-                kind = _kind(cells)
-            columns[name] = pd.Series(cells, dtype=kind)
+                columns[name] = pd.Series(cells, dtype=_kind(cells))
         return pd.DataFrame(columns)
 
     def troubles(self) -> str:
@@ -103,9 +101,9 @@ class Sweep:
 
         `x` is by default the first parameter that varies, and `y` every probability, or else the
         function's numbers. Each value of the other parameters gets a line, coloured by the
-        parameter `by`. `label` opens each line's name in the legend.
+        parameter `by`. `label` opens each line's name in the legend. `ax` is the axes to draw on.
         """
-        from footrel.sweeps.plot import plot_sweep
+        from footrel.sweeps.curves import plot_sweep
 
         return plot_sweep(self.table, self.parameters, self.remarks, x, y, ax, by, label)
 
@@ -114,7 +112,7 @@ class Sweep:
         return csv_text(self.table, self.parameters, self.remarks)
 
     def save(self, path: PathLike) -> None:
-        """Write the table as a CSV file for pandas, Excel and `read_sweep`.
+        """Write the table to the CSV file `path`, for pandas, Excel and `read_sweep`.
 
         An earlier sweep's file is replaced, and a copy is kept if it has been edited since. Any
         other file is refused.

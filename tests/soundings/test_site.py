@@ -1,6 +1,7 @@
 """From a characterised layer to a soil: factors, trend, conditioning and display."""
 
 import dataclasses
+import json
 import math
 
 import matplotlib.pyplot as plt
@@ -88,3 +89,12 @@ def test_names_stay_text(site):
         assert "<b>A</b>" in ax.get_legend().get_texts()[0].get_text()
         assert ax.yaxis_inverted()
         plt.close(ax.figure)
+
+
+def test_a_site_is_a_row_of_a_sweep():
+    rho = fr.Correlation("exponential", theta_x=12, theta_y=0.3)
+    cpts = fr.simulate_cpts([(0, 0)], 12, mean=900, cov=0.2, correlation=rho, seed=2)
+    curve = fr.sweep(lambda top: fr.characterise(cpts, top, 12), {"top": [1]})
+    row = json.loads(json.dumps(curve.results[0].to_dict(), allow_nan=False))
+    assert row["low"] < 900 < row["high"] and row["theta_x"] is None
+    assert curve.table["mean"][0] == row["mean"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
+from footrel.checks import Array, PathLike
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import (
@@ -21,7 +21,7 @@ from footrel.estimators.design_point.search import (
     tangent_at,
 )
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike, stored_inputs
+from footrel.runs.checkpoint import stored_inputs
 from footrel.runs.runner import Runner
 
 ROUTE = 2  # in a checkpoint. One without it is of release 0.1.0, and is replayed as that ran
@@ -54,9 +54,7 @@ class FailureModes:
         if not released:
             inputs, stack = {**inputs, "route": ROUTE}, _Stack(limit_state)
             model = limit_state if stack.parts == (limit_state,) else stack
-        with Runner(
-            model, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-        ) as run:
+        with Runner(model, inputs, workers, checkpoint, progress) as run:
             if model is limit_state:
                 margins = [Margin.of(run)]
             else:

@@ -6,15 +6,15 @@ finds it. Taking the surface as its tangent plane there gives
     beta = |u*|,    pf = Phi(-beta).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from footrel.checks import Array, count, flag, warn
+from footrel.checks import Array, Axes, PathLike, count, flag, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import scattered
@@ -27,16 +27,11 @@ from footrel.estimators.design_point.search import (
 )
 from footrel.estimators.diagnostics.curvature import shape_doubts
 from footrel.estimators.diagnostics.hidden_slopes import NEARER, past_rounding
-from footrel.estimators.diagnostics.rivals import Rivals
-from footrel.estimators.diagnostics.unanswered import report_unanswered
+from footrel.estimators.diagnostics.rivals import Rivals, report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of
 from footrel.models.base import Model, parts_of
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.identity import digest
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 FIELDS = "random fields"  # the name under which all that is not a scalar variable is ranked
 INSTEAD = "Use line_sampling, or subset_simulation if that warns too."
@@ -143,38 +138,49 @@ def form(
         )
     inputs = {"estimator": "form", "start": first}
     with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
-        search, *others = modes.searches(first, max_iterations, TOLERANCE)
-        require_converged(search, modes)
-        rivals = Rivals(search.end, [each.end for each in others])
-        doubts, unanswered = list[str](), 0
-        if check:
-            with modes.checking():
-                search, rivals, doubts = checked(search, rivals, modes, move=start is None)
-                if not doubts + rivals.doubts_if_ignored():
-                    doubts = shape_doubts(search.margin, search.end)
-                unanswered = report_unanswered(modes.each, [search.end], ndtr(-search.end.beta))
-    caution = caution_of(doubts + rivals.doubts_if_ignored(), INSTEAD)
-    if caution:
-        warn(caution)
-    result = form_result(search, modes, rivals.others)
-    return replace(result, caution=caution, unsolved=result.unsolved + unanswered)
+        searches = modes.searches(first, max_iterations, TOLERANCE)
+        require_converged(searches[0], modes)
+        _, result, doubts = examined(searches, modes, check, move=start is None)
+    return replace(result, caution=caution_of(doubts, INSTEAD))
 
 
-def checked(
-    search: Search, known: Rivals, modes: FailureModes, move: bool = True
-) -> tuple[Search, Rivals, list[str]]:
-    """Mend a slope that rounding hid, and look for other design points; `move` to a nearer one."""
-    search, doubts = past_rounding(search)
-    margin = search.margin
-    others = Rivals.find(margin, search.end, modes).others
-    if move and others and abs(others[0].beta) < abs(search.end.beta) - NEARER:
-        nearer, others = others[0], sorted([*others[1:], search.end], key=lambda t: abs(t.beta))
-        polished = iterate(margin, nearer, MAX_ITERATIONS)
-        if polished.trouble:
-            doubts.append("the design point is at a corner or a jump of g, so beta is only rough")
-        path = [nearer] if polished.trouble else polished.path
-        search = Search(margin, [*search.path, *path], "")
-    return search, Rivals(search.end, others + known.notable), doubts
+def examined(
+    searches: list[Search],
+    modes: FailureModes,
+    check: bool,
+    move: bool = True,
+    bulge: Callable[[Search], float] = lambda search: 0.0,
+) -> tuple[Search, FormResult, list[str]]:
+    """The nearest of the modes' searches, its result, and the doubts about it.
+
+    `check` mends a slope that rounding hid, and looks for other design points, to `move` to a
+    nearer one. `bulge` is the mean distance past the tangent plane at which g = 0 is expected.
+    """
+    search, doubts, unanswered = searches[0], list[str](), 0
+    rivals = Rivals(search.end, [each.end for each in searches[1:]])
+    if check:
+        with modes.checking():
+            search, doubts = past_rounding(search)
+            others = Rivals.find(search.margin, search.end, modes).others
+            if move and others and abs(others[0].beta) < abs(search.end.beta) - NEARER:
+                nearer, *others = *others, search.end
+                others.sort(key=lambda tangent: abs(tangent.beta))
+                search = _moved(search, nearer, doubts)
+            rivals, offset = Rivals(search.end, others + rivals.notable), bulge(search)
+            if not doubts + rivals.doubts_if_ignored():
+                doubts = shape_doubts(search.margin, search.end, offset)
+            unanswered = report_unanswered(modes.each, [search.end], ndtr(-search.end.beta))
+    result = form_result(search, modes, rivals.others, unanswered)
+    return search, result, doubts + rivals.doubts_if_ignored()
+
+
+def _moved(search: Search, nearer: Tangent, doubts: list[str]) -> Search:
+    """The search, carried on from a nearer design point that is only roughly known."""
+    polished = iterate(search.margin, nearer, MAX_ITERATIONS)
+    if polished.trouble:
+        doubts.append("the design point is at a corner or a jump of g, so beta is only rough")
+    path = [nearer] if polished.trouble else polished.path
+    return Search(search.margin, [*search.path, *path], "")
 
 
 def require_converged(search: Search, modes: FailureModes) -> None:
@@ -194,7 +200,9 @@ def require_converged(search: Search, modes: FailureModes) -> None:
         )
 
 
-def form_result(search: Search, modes: FailureModes, others: Sequence[Tangent] = ()) -> FormResult:
+def form_result(
+    search: Search, modes: FailureModes, others: Sequence[Tangent] = (), unanswered: int = 0
+) -> FormResult:
     """The last iterate of a search as a result, converged or not."""
     end = search.end
     noise = search.margin.error / end.slope
@@ -203,7 +211,7 @@ def form_result(search: Search, modes: FailureModes, others: Sequence[Tangent] =
         beta_error=noise + abs(end.gap) + abs(end.beta - float(end.landing @ end.alpha)),
         iterations=len(search.path) - 1,
         calls=modes.run.calls,
-        unsolved=modes.run.unsolved,
+        unsolved=modes.run.unsolved + unanswered,
         converged=not search.trouble,
     )
 
@@ -286,13 +294,13 @@ def _plot_importance(importance: dict[str, float], ax: "Axes | None") -> "Axes":
 
 def _plot_terms(result: FormResult, ax: "Axes | None") -> "Axes":
     """The importance of each standard normal of a random field."""
-    from matplotlib.ticker import MaxNLocator, PercentFormatter
+    from matplotlib.ticker import PercentFormatter
 
     from footrel.display.style import BLUE, axes
 
     ax = axes(ax)
     ax.bar(np.arange(1, len(result.alpha) + 1), result.alpha**2, width=1.0, color=BLUE)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params("x", integer=True)
     ax.set(xlabel="Term of u", ylabel=r"Importance factor $\alpha_i^2$")
     return ax

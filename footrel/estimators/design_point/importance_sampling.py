@@ -7,12 +7,12 @@ With samples u from a density h in place of the standard normal phi,
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, ndtr
 
-from footrel.checks import Array, count, flag
+from footrel.checks import Array, Axes, PathLike, count, flag
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent, across
@@ -20,21 +20,16 @@ from footrel.estimators.design_point.starting_points import (
     INSTEAD,
     MOST_NUMBERS,
     GuidedProbability,
+    require_estimate,
     starting_points,
-    warn_or_raise,
 )
 from footrel.estimators.diagnostics.curvature import Spread, inward_curvature
-from footrel.estimators.diagnostics.rivals import Rivals
+from footrel.estimators.diagnostics.rivals import Rivals, report_unanswered
 from footrel.estimators.diagnostics.sampling_error import scarcity_doubts, standard_error
-from footrel.estimators.diagnostics.unanswered import report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import choose_seed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 ADRIFT = 0.95  # the share of samples past the surface: a half on a plane, and all on RP63
 ENOUGH = 100  # samples, to tell that from chance
@@ -148,7 +143,7 @@ def importance_sampling(
         converged=bool(0 < weights.mean() < 1 and not (survival and adrift)),
         seed=seed,
     )
-    warn_or_raise(result, modes.run.unsolved)
+    require_estimate(result, modes.run.unsolved)
     return result
 
 

@@ -1,20 +1,32 @@
 """The lines of line sampling: a bundle at each design point, and their sum without overlap."""
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from footrel.checks import Array
 from footrel.estimators.design_point.crossing import cross
+from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.search import Tangent, across
-from footrel.estimators.diagnostics.curvature import Spread, inward_curvature
-from footrel.estimators.diagnostics.sampling_error import effective_count, standard_error
+from footrel.estimators.design_point.search import Search, Tangent, across
+from footrel.estimators.diagnostics.curvature import Spread, ends_doubts, inward_curvature
+from footrel.estimators.diagnostics.rivals import Rivals, report_unanswered
+from footrel.estimators.diagnostics.sampling_error import (
+    effective_count,
+    scarcity_doubts,
+    standard_error,
+)
+from footrel.estimators.result import typical
 
 ROUND = 8  # lines. The first round shows the others where to start, and no bundle has fewer
 ROOT_ERROR = 1e-3  # of pf: what `cross` may leave, and all the error that there is on a plane
 UNEVEN = 0.7  # effective lines over lines: 0.95 on the footing, 0.5 on "concave, 30 variables"
+LEAST = 16  # lines before a target may stop the run: fewer can agree by chance
+PRECEDENCE = 1.0  # in beta: else two modes that nearly coincide would split each line at random
+FARTHER = [0.15, 0.003]  # shares of pf past the points at which failure is checked to go on
+TURNING = 0.1  # the share of lines on which g may rise; near collapse, a solver's does on a few
 
 
 class Bundle:
@@ -41,12 +53,6 @@ class Bundle:
         crossings, turned = cross(self.margin, feet, design.alpha, start, design.slope)
         self.feet = np.vstack([self.feet, feet])
         self.crossings, self.turned = np.r_[self.crossings, crossings], np.r_[self.turned, turned]
-
-    def begin(self, lines: int, rng: np.random.Generator) -> None:
-        self.draw(min(lines, ROUND), rng)
-        if (met := self.crossings[np.isfinite(self.crossings)]).size:
-            self.start = float(np.median(met))
-        self.draw(max(lines - ROUND, 0), rng)
 
     def negate(self) -> None:
         """Count survival in place of failure."""
@@ -104,41 +110,101 @@ class Bundle:
         return 1.0 if self.spread is None else 2 * expit(-self.spread.log_ratio(self.feet))
 
 
+@dataclass
 class Lines:
-    """All the bundles of one run. With `survival`, they count that and not failure."""
+    """All the bundles of one run: `most` lines, or fewer if the COV is below `target_cov`.
 
-    def __init__(self, rng: np.random.Generator, left_out: float) -> None:
-        self.rng, self.left_out = rng, left_out
-        self.bundles: list[Bundle] = []
-        self.survival = False
+    `left_out` is the probability of the design points that get no bundle. With `survival`, the
+    bundles count that and not failure.
+    """
 
-    def add(self, bundle: Bundle, lines: int) -> None:
-        for each in self.bundles:
-            each.alone = np.empty(0)  # the borders move
-        self.bundles.append(bundle)
-        bundle.begin(lines, self.rng)
+    rng: np.random.Generator
+    left_out: float
+    most: int
+    target_cov: float | None
+    bundles: list[Bundle] = field(default_factory=list)
+    survival: bool = False
 
-    def shares(self) -> list[Array]:
-        return [bundle.shares(self.bundles, self.rng) for bundle in self.bundles]
+    def begin(self, searches: list[Search]) -> None:
+        """Share the lines among these design points, in proportion to their probabilities."""
+        lines = min(self.most, LEAST) if self.target_cov else self.most
+        chances = ndtr([-search.end.beta for search in searches]) + 1e-300
+        for rank, search in enumerate(searches):
+            design, part = search.end, chances[rank] / chances.sum()
+            guess = float(design.best_point @ design.alpha)
+            bundle = Bundle(search.margin, design, design.beta + PRECEDENCE * rank, guess)
+            self._add(bundle, max(round(part * lines), min(self.most, ROUND)))
+        self._draw_to_target()
 
     def estimate(self) -> tuple[float, float]:
         """pf, and its standard error."""
-        total = min(sum(float(shares.mean()) for shares in self.shares()), 1.0)
+        total = min(sum(float(shares.mean()) for shares in self._shares()), 1.0)
         error = math.hypot(*self._errors(), self.left_out, ROOT_ERROR * min(total, 1 - total))
         return 1 - total if self.survival else total, error
 
-    def draw_until(self, target_cov: float | None, most: int) -> None:
+    def near_failure(self) -> Array:
+        """Typical points at which lines meet g = 0."""
+        pairs = zip(self._shares(), self.bundles, strict=True)
+        weights = [(shares / len(shares))[np.isfinite(each.crossings)] for shares, each in pairs]
+        return typical(np.vstack([b.landings() for b in self.bundles]), np.concatenate(weights))
+
+    def doubts(self) -> list[str]:
+        """Those that the lines themselves raise."""
+        turned = self.bundles[0].turned
+        doubts = scarcity_doubts(max(self._shares(), key=np.mean), "lines")
+        if turned.sum() > max(TURNING * len(turned), 1):
+            doubts.append("worse inputs do not always bring failure nearer, as this method assumes")
+        return doubts
+
+    def check(self, modes: FailureModes) -> tuple[list[str], int]:
+        """Add the lines that the first ones miss. Returns doubts, and the NaNs that were met."""
+        firsts, designs, doubts = list(self.bundles), [b.design for b in self.bundles], []
+        with modes.checking():
+            if len(firsts) == 1 and designs[0].beta < 0 and self.estimate()[0] > 0.5:
+                firsts[0].negate()  # it is the rare outcome whose rare lines matter
+                self.survival = True
+            for bundle in firsts:
+                doubts += self._add_rivals(bundle, modes)
+            for bundle in self.bundles:
+                bundle.follow_curvature(self.rng)
+            self._draw_to_target()
+            return doubts, report_unanswered(modes.each, designs, self.estimate()[0])
+
+    def _add_rivals(self, bundle: Bundle, modes: FailureModes) -> list[str]:
+        margin, design = bundle.margin, bundle.design
+        rivals = Rivals.find_after_sampling(modes, margin, design, bundle.feet, bundle.landings())
+        doubts = rivals.doubts_if_sampled(self.survival)
+        doubts += ends_doubts(margin, design, FARTHER[: 1 if margin.dear else 2])
+        self.left_out += rivals.left_out
+        for rival in rivals.notable if design.beta >= 0 else ():
+            lines = ROUND if self.target_cov else max(self.most // len(rivals.notable), ROUND)
+            self._add(Bundle(margin, rival, bundle.offset, rival.beta), lines)
+        return doubts
+
+    def _add(self, bundle: Bundle, lines: int) -> None:
+        for each in self.bundles:
+            each.alone = np.empty(0)  # the borders move
+        self.bundles.append(bundle)
+        bundle.draw(min(lines, ROUND), self.rng)
+        if (met := bundle.crossings[np.isfinite(bundle.crossings)]).size:
+            bundle.start = float(np.median(met))
+        bundle.draw(max(lines - ROUND, 0), self.rng)
+
+    def _draw_to_target(self) -> None:
         """Add a round to the bundle in which it does most good, until the COV is small enough."""
         while True:
             pf, error = self.estimate()
             plain = [len(bundle.feet) - bundle.widened for bundle in self.bundles]
-            if target_cov is None or error < target_cov * pf or sum(plain) >= most:
+            if self.target_cov is None or error < self.target_cov * pf or sum(plain) >= self.most:
                 return
             bundle = self.bundles[np.argmax(np.array(self._errors()) / np.sqrt(plain))]
-            bundle.draw(lines := min(ROUND, most - sum(plain)), self.rng)
+            bundle.draw(lines := min(ROUND, self.most - sum(plain)), self.rng)
             if bundle.spread is not None:
                 bundle.draw(lines, self.rng, bundle.spread)
 
+    def _shares(self) -> list[Array]:
+        return [bundle.shares(self.bundles, self.rng) for bundle in self.bundles]
+
     def _errors(self) -> list[float]:
-        pairs = zip(self.shares(), self.bundles, strict=True)
+        pairs = zip(self._shares(), self.bundles, strict=True)
         return [standard_error(shares, bundle.least_scatter) for shares, bundle in pairs]

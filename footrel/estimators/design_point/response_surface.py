@@ -5,11 +5,11 @@ surface's design point, move the centre there, and repeat until beta settles.
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, count, flag, positive, warn
+from footrel.checks import Array, Axes, PathLike, count, flag, positive
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import (
     INSTEAD,
@@ -20,16 +20,11 @@ from footrel.estimators.design_point.form import (
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import LONGEST_STEP, Tangent, find_design_point
 from footrel.estimators.diagnostics.curvature import shape_doubts
-from footrel.estimators.diagnostics.rivals import Rivals
-from footrel.estimators.diagnostics.unanswered import report_unanswered
+from footrel.estimators.diagnostics.rivals import Rivals, report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_VARIABLES = 5_000  # the points of one surface then take 400 MB
 CHECK_STEP = 0.3  # standard deviations, for the checks' differences
@@ -38,7 +33,7 @@ NEAR_SURFACE = 0.05  # how near g = 0 the last centre must be, in standard devia
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Quadratic:
     """One tentative surface. Call it with u (n, dim) for its value of g.
 
     It passes through `values` at `points` (in standard space, the centre first). `u` and `beta`
@@ -64,7 +59,7 @@ class Surface:
 class ResponseSurfaceResult(FormResult):
     """FORM's result on the last surface. `history` holds every surface, in order."""
 
-    history: tuple[Surface, ...]
+    history: tuple[Quadratic, ...]
 
     title = "Response surface"
 
@@ -110,12 +105,10 @@ def response_surface(
         )
     centre = np.zeros(limit_state.dim)
     star = k * _star(limit_state)
-    history: list[Surface] = []
+    history: list[Quadratic] = []
     result = None
     inputs = {"estimator": "response_surface", "k": k}
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
+    with Runner(limit_state, inputs, workers, checkpoint, progress) as run:
         for _ in range(max_iterations):
             values = run(centre + star)
             if not np.isfinite(values).all():
@@ -159,8 +152,7 @@ def _checked(result: ResponseSurfaceResult, end: Tangent, run: Runner) -> Respon
         rivals = Rivals.find(margin, end)
         doubts = rivals.doubts_if_ignored() or shape_doubts(margin, end)
         unanswered = report_unanswered([margin], [end], result.pf)
-    if caution := caution_of(doubts, INSTEAD):
-        warn(caution)
+    caution = caution_of(doubts, INSTEAD)
     found = read_design_point(run.model, end, rivals.others)
     return replace(result, **found, calls=run.calls, unsolved=unanswered, caution=caution)
 
@@ -188,7 +180,7 @@ def _star(model: Model) -> Array:
     return np.vstack([np.zeros(model.dim), steps, -steps])
 
 
-def _fit(model: Model, points: Array, values: Array) -> Surface:
+def _fit(model: Model, points: Array, values: Array) -> Quadratic:
     """The polynomial through the star: one parabola along each variable."""
     x = _variables(model, points)
     up, down = (np.diag(half) for half in np.split(x[1:] - x[0], 2))
@@ -196,10 +188,10 @@ def _fit(model: Model, points: Array, values: Array) -> Surface:
     with np.errstate(invalid="ignore", divide="ignore"):  # a variable may be stuck at its bound
         quadratic = np.nan_to_num((rise / up - fall / down) / (up - down))
         linear = np.nan_to_num(rise / up - quadratic * up)
-    return Surface(model, points, values, linear, quadratic, points[0], np.nan)
+    return Quadratic(model, points, values, linear, quadratic, points[0], np.nan)
 
 
-def _design_point(surface: Surface, so_far: FormResult | None) -> Tangent:
+def _design_point(surface: Quadratic, so_far: FormResult | None) -> Tangent:
     """The surface's design point. If it has none within reach, a step downhill stands in."""
     centre = surface.points[0]
     try:
@@ -218,7 +210,7 @@ def _design_point(surface: Surface, so_far: FormResult | None) -> Tangent:
     )
 
 
-def _plot_surfaces(history: tuple[Surface, ...], ax: "Axes | None") -> "Axes":
+def _plot_surfaces(history: tuple[Quadratic, ...], ax: "Axes | None") -> "Axes":
     """The curves g = 0 of successive surfaces in two dimensions, with their points."""
     from footrel.display.style import COLORS, GREY, axes
 
@@ -243,14 +235,13 @@ def _plot_surfaces(history: tuple[Surface, ...], ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _plot_betas(history: tuple[Surface, ...], ax: "Axes | None") -> "Axes":
+def _plot_betas(history: tuple[Quadratic, ...], ax: "Axes | None") -> "Axes":
     """The reliability index of successive surfaces."""
-    from matplotlib.ticker import MaxNLocator
 
     from footrel.display.style import BLUE, axes
 
     ax = axes(ax)
     ax.plot(range(1, len(history) + 1), [surface.beta for surface in history], "o-", color=BLUE)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params("x", integer=True)
     ax.set(xlabel="Surface", ylabel="Reliability index β")
     return ax

@@ -3,16 +3,13 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from scipy.special import ndtr
 
-from footrel.checks import finite, noting, warn
+from footrel.checks import Axes, finite, noting, warn
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.result import Result, reliability_index
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,35 +1,28 @@
-"""The second-order reliability method: FORM, corrected for the curvature at the design point."""
+"""The second-order reliability method: FORM, corrected for the curvatures k at the design point.
+
+    pf = Phi(-beta) / product of sqrt(1 + c k)
+
+Breitung (1984) has c = beta, and Hohenbichler and Rackwitz (1988) c = phi(beta) / Phi(-beta).
+"""
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.linalg import null_space
 from scipy.special import log_ndtr, logsumexp, ndtr
 
-from footrel.checks import Array, flag, warn
+from footrel.checks import Array, Axes, PathLike, flag
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
-from footrel.estimators.design_point.form import (
-    INSTEAD,
-    FormResult,
-    checked,
-    form_result,
-    require_converged,
-)
+from footrel.estimators.design_point.form import INSTEAD, FormResult, examined, require_converged
 from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.search import MAX_ITERATIONS, TOLERANCE, Tangent
-from footrel.estimators.diagnostics.curvature import shape_doubts
-from footrel.estimators.diagnostics.rivals import Rivals
-from footrel.estimators.diagnostics.unanswered import report_unanswered
+from footrel.estimators.design_point.search import MAX_ITERATIONS, TOLERANCE, Search, Tangent
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of, reliability_index
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_DIMENSIONS = 200  # without a gradient, the curvatures cost dim * (dim - 1) calls
 MOST_WITH_GRADIENT = 5_000  # the matrix of curvatures then takes 200 MB
@@ -69,14 +62,13 @@ class SormResult(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The principal curvatures."""
-        from matplotlib.ticker import MaxNLocator
 
         from footrel.display.style import BLUE, GREY, axes
 
         ax = axes(ax)
         ax.bar(np.arange(1, len(self.curvatures) + 1), self.curvatures, color=BLUE)
         ax.axhline(0, color=GREY, linewidth=0.8)
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ax.locator_params("x", integer=True, min_n_ticks=1)
         ax.set(xlabel="Principal direction", ylabel="Curvature (positive lowers $P_f$)")
         return ax
 
@@ -114,23 +106,16 @@ def sorm(
         )
     inputs = {"estimator": "sorm"}
     with FailureModes.running(limit_state, inputs, workers, checkpoint, progress) as modes:
-        search, *others = modes.searches(np.zeros(limit_state.dim), MAX_ITERATIONS, TOLERANCE)
-        require_converged(search, modes)
-        hessian = _tangent_hessian(search.margin, search.end)
-        rivals = Rivals(search.end, [each.end for each in others])
-        doubts, unanswered = list[str](), 0
-        if check:
-            with modes.checking():
-                unchecked = search
-                search, rivals, doubts = checked(search, rivals, modes)
-                if search is not unchecked:
-                    hessian = _tangent_hessian(search.margin, search.end)
-                if not doubts + rivals.doubts_if_ignored():
-                    offset = float(np.trace(hessian)) / (2 * search.end.slope)
-                    doubts = shape_doubts(search.margin, search.end, offset)
-                unanswered = report_unanswered(modes.each, [search.end], ndtr(-search.end.beta))
-    doubts += rivals.doubts_if_ignored()
-    first_order = form_result(search, modes, rivals.others)
+        searches = modes.searches(np.zeros(limit_state.dim), MAX_ITERATIONS, TOLERANCE)
+        require_converged(searches[0], modes)
+        hessian_at = cache(lambda search: _tangent_hessian(search.margin, search.end))
+        hessian_at(searches[0])  # a checkpoint holds these calls before those of the checks
+
+        def bulge(search: Search) -> float:
+            return float(np.trace(hessian_at(search))) / (2 * search.end.slope)
+
+        search, first_order, doubts = examined(searches, modes, check, bulge=bulge)
+        hessian = hessian_at(search)
     if not np.isfinite(hessian).all():
         raise ConvergenceError(
             "g is infinite or unsolved next to the design point, so it has no curvature there; "
@@ -156,18 +141,15 @@ def sorm(
         FORMULA_ERROR
     ):
         doubts.append("the boundary of failure is too curved for the formula of this method")
-    result = SormResult(
+    return SormResult(
         pf=float(pf),
         pf_breitung=float(pf_breitung),
         curvatures=curvatures,
         form=first_order,
         calls=first_order.calls,
-        unsolved=first_order.unsolved + unanswered,
+        unsolved=first_order.unsolved,
         caution=caution_of(doubts, INSTEAD),
     )
-    if result.caution:
-        warn(result.caution)
-    return result
 
 
 def _log_beyond_paraboloid(beta: float, bends: Array) -> float:

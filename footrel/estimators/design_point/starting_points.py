@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.linalg import norm
 
-from footrel.checks import Array, warn
+from footrel.checks import Array
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.form import FormResult, form_result, require_converged
@@ -40,9 +40,14 @@ class StartingPoints:
     doubts: list[str]
 
 
-def starting_points(modes: FailureModes, rng: np.random.Generator) -> StartingPoints:
+def starting_points(
+    modes: FailureModes, rng: np.random.Generator, starts: Array | None = None
+) -> StartingPoints:
     """Rough design points. A search that did not converge will serve if it is near g = 0."""
-    first, *others = modes.searches(np.zeros(modes.limit_state.dim), ITERATIONS, ROUGH)
+    found: list[Search] = []
+    for start in np.zeros((1, modes.limit_state.dim)) if starts is None else starts:
+        found += modes.searches(start, ITERATIONS, ROUGH)
+    first, *others = sorted(found, key=lambda search: search.end.beta)
     if not (modes.released or first.end.gradient.all()):  # an input may be rounded
         with modes.run.exploring():
             first, _ = past_rounding(first)
@@ -72,8 +77,8 @@ def _drift_to_failure(margin: Margin, centre: Array, rng: np.random.Generator) -
     return centre
 
 
-def warn_or_raise(result: GuidedProbability, counted_as_failures: int) -> None:
-    """Warn of all that the run showed; raise if it gave no estimate."""
+def require_estimate(result: GuidedProbability, counted_as_failures: int) -> None:
+    """Raise if the samples gave none, and warn of those that had no answer."""
     if not result.converged:
         raise ConvergenceError(
             "The samples about the design point give no estimate: none failed, or a few outweigh "
@@ -82,5 +87,3 @@ def warn_or_raise(result: GuidedProbability, counted_as_failures: int) -> None:
             result,
         )
     warn_unsolved(counted_as_failures, result.calls)
-    if result.caution:
-        warn(result.caution)

@@ -1,21 +1,23 @@
 """The one step in which design points other than the first are found and weighed.
 
 Each kind of estimator then has its own question. FORM leaves rivals out, line and importance
-sampling sample them, and subset simulation may have missed them.
+sampling sample them, and subset simulation may have missed them. The probes may also meet inputs
+at which g gives no answer.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.linalg import norm
 from scipy.special import ndtr
 
-from footrel.checks import Array
+from footrel.checks import Array, warn
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent
-from footrel.estimators.diagnostics.trial_points import other_design_points
+from footrel.estimators.diagnostics.trial_points import boundary, other_design_points
 
 NEGLIGIBLE = 0.01  # of pf: other design points that add less only widen the interval
 WORTH_A_WARNING = 0.1  # the share of pf that FORM may leave out in silence
@@ -120,3 +122,28 @@ def _least_beyond(margin: Margin, point: Array, rng: np.random.Generator) -> flo
     z[z @ point < 0] *= -1
     weights = np.where(margin.values(point + z) <= 0, np.exp(-z @ point - point @ point / 2) / 2, 0)
     return float(weights.mean() - 2 * weights.std() / math.sqrt(SAMPLES))
+
+
+def report_unanswered(margins: Sequence[Margin], designs: Sequence[Tangent], pf: float) -> int:
+    """Count the inputs at which a check met NaN, and warn if they are likely enough to change pf.
+
+    Those beyond a design point need no word: all there counts as a failure.
+    """
+    met = [
+        (u, margin)
+        for margin in margins
+        for u in margin.unanswered
+        if all(u @ design.alpha < design.beta for design in designs)
+    ]
+    if not met:
+        return 0
+    u, margin = min(met, key=lambda pair: norm(pair[0]))
+    edge = boundary(u, lambda point: np.isnan(margin.values(point[None])[0]), bisections=6)
+    if (chance := ndtr(-norm(edge))) < NEGLIGIBLE * pf:
+        return 0
+    warn(
+        f"g gave no answer (NaN, or an error) at {len(met)} of the points that the checks tried. "
+        f"Such inputs have a probability of about {chance:.1g} or more, which was not added to "
+        "pf; monte_carlo would count them as failures. Make g answer there."
+    )
+    return len(met)

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 
-from footrel.checks import Array, choice, count, flag, warn
+from footrel.checks import Array, Axes, PathLike, choice, count, flag
 from footrel.errors import ConvergenceError
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.collocation import collocation_points
@@ -19,15 +19,11 @@ from footrel.estimators.response_statistics.hermite import (
     total_degree,
 )
 from footrel.estimators.response_statistics.points import DESIGNS, MOST_NUMBERS, draw
-from footrel.estimators.response_statistics.rounding import is_constant
 from footrel.estimators.response_statistics.sparse import select_terms
+from footrel.estimators.response_statistics.weighted import is_constant
 from footrel.estimators.result import Result
-from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
+from footrel.models.base import Model, forwarded
 from footrel.runs.runner import Runner, choose_seed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_ORDER = 20
 MOST_TERMS = 3000
@@ -143,7 +139,6 @@ class PolynomialChaos(Result, Model):
             ("Error at fresh points", fresh if len(self.fresh_u) else "not measured"),
             ("Leave-one-out error", error),
             *super().rows(),
-            *([] if self.seed is None else [("Seed", str(self.seed))]),
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -169,6 +164,12 @@ class PolynomialChaos(Result, Model):
 
     # As a model.
 
+    dim = forwarded("model.dim")
+    label = forwarded("model.label")
+    scale = forwarded("model.scale")
+    is_limit_state = forwarded("model.is_limit_state")
+    means = forwarded("model.means")
+
     def evaluate(self, u: Array) -> Array:
         return basis(u, self.degrees) @ self.coefficients
 
@@ -179,26 +180,6 @@ class PolynomialChaos(Result, Model):
     @cached_property
     def _derivatives(self) -> tuple[Degrees, Array]:
         return differentiate(self.coefficients, self.degrees)
-
-    @property
-    def dim(self) -> int:
-        return self.model.dim
-
-    @property
-    def label(self) -> str:
-        return self.model.label
-
-    @property
-    def scale(self) -> float:
-        return self.model.scale
-
-    @property
-    def is_limit_state(self) -> bool:  # type: ignore[override]
-        return self.model.is_limit_state
-
-    @property
-    def means(self) -> dict[str, float]:
-        return self.model.means
 
     def physical(self, u: Array) -> dict[str, Array]:
         return self.model.physical(u)
@@ -272,9 +253,7 @@ def polynomial_chaos(
 
     inputs = dict(estimator="polynomial_chaos", order=order, n=len(u), design=design, seed=seed)
     total = len(u) + fresh
-    with Runner(
-        model, workers=workers, checkpoint=checkpoint, progress=progress, total=total, run=inputs
-    ) as run:
+    with Runner(model, inputs, workers, checkpoint, progress, total=total) as run:
         values = run(u)
         if not np.isfinite(values).all():
             raise ConvergenceError(
@@ -305,9 +284,7 @@ def polynomial_chaos(
         calls=run.calls,
     )
     instability = 0.0 if design == "collocation" else _jackknife(expansion, q, r)
-    if caution := _caution(expansion, instability):
-        warn(caution)
-    return replace(expansion, caution=caution)
+    return replace(expansion, caution=_caution(expansion, instability))
 
 
 def _checked_size(dim: int, order: int, n: int | None, sparse: bool) -> int | None:

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import choice, count
+from footrel.checks import PathLike, choice, count
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import DESIGNS, MOST_NUMBERS, draw
-from footrel.estimators.response_statistics.weighted import ResponseSample, warn_not_finite
+from footrel.estimators.response_statistics.weighted import ResponseSample, responses
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
 
 
@@ -49,21 +48,10 @@ def sample_response(
     u = np.concatenate([draw(design, n, model.dim, rng) for _ in range(repeats)])
 
     inputs = dict(estimator="sample_response", n=n, design=design, repeats=repeats, seed=seed)
-    with Runner(
-        model, workers=workers, checkpoint=checkpoint, progress=progress, total=len(u), run=inputs
-    ) as run:
-        values = run(u)
-    sample = ResponseSample(
-        values=values,
+    return ResponseSample(
+        **responses(Runner(model, inputs, workers, checkpoint, progress, total=len(u)), u),
         weights=np.full(len(u), 1 / len(u)),
-        u=u,
         repeat=np.repeat(np.arange(repeats), n),
         design=design,
-        label=model.label,
-        tail_caution=model.tail_caution,
-        calls=run.calls,
-        unsolved=run.unsolved,
         seed=seed,
     )
-    warn_not_finite(sample)
-    return sample

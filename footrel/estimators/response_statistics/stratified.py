@@ -2,21 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from footrel.checks import Array, choice, count
+from footrel.checks import Array, Axes, PathLike, choice, count
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import MOST_NUMBERS
-from footrel.estimators.response_statistics.weighted import ResponseSample, warn_not_finite
+from footrel.estimators.response_statistics.weighted import ResponseSample, responses
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Classify = Callable[[Array], ArrayLike]
 BLOCK = 1000  # members classified at a time: each may be a whole field
@@ -131,27 +127,16 @@ def stratified_sampling(
     design = f"equal {spacing}, {pick} member" + (", latin" if latin else "")
     inputs = dict(estimator="stratified_sampling", strata=strata, design=design, seed=seed)
     inputs |= dict(population=population, repeats=repeats)
-    with Runner(
-        model, workers=workers, checkpoint=checkpoint, progress=progress, total=len(u), run=inputs
-    ) as run:
-        values = run(u)
-    sample = StratifiedSample(
-        values=values,
+    return StratifiedSample(
+        **responses(Runner(model, inputs, workers, checkpoint, progress, total=len(u)), u),
         weights=np.concatenate(weights),
-        u=u,
         repeat=np.repeat(np.arange(repeats), [len(each) for each in points]),
         design=design,
-        label=model.label,
-        tail_caution=model.tail_caution,
         classes=first[0],
         edges=first[1],
         chosen=first[2],
-        calls=run.calls,
-        unsolved=run.unsolved,
         seed=seed,
     )
-    warn_not_finite(sample)
-    return sample
 
 
 def _classified(classify: Classify, members: Array) -> Array:

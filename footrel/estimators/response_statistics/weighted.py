@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
 
-from footrel.checks import Array, finite, warn
-from footrel.estimators.response_statistics.rounding import is_constant
-from footrel.estimators.result import Z_95, Probability, Result, typical
+from footrel.checks import Array, Axes, finite, warn
+from footrel.estimators.result import Z_95, Probability, Result, binomial_interval, typical
+from footrel.runs.runner import Runner
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+LAST_BITS = 2**10  # rounding that has built up may reach this many of the last place
+TINY = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -73,11 +73,13 @@ class ResponseSample(Result):
             raise ValueError(
                 f"values has shape {column.shape}; give one for each of the {self.calls:,} points."
             )
-        sample = replace(self, values=column, label=label, unsolved=int(np.isnan(column).sum()))
-        warn_not_finite(sample)
-        inherited = self.caution.replace(_not_finite(self), "")
-        caution = f"{_not_finite(sample)} {inherited.strip()}".strip()
-        return replace(sample, caution=caution, estimated=label)
+        if own := _not_finite(column):
+            warn(own)
+        inherited = self.caution.replace(_not_finite(self.values), "").strip()
+        caution, unsolved = f"{own} {inherited}".strip(), int(np.isnan(column).sum())
+        return replace(
+            self, values=column, label=label, estimated=label, unsolved=unsolved, caution=caution
+        )
 
     def split(self) -> list["ResponseSample"]:
         """Each repeat as a sample of its own."""
@@ -187,7 +189,7 @@ class ResponseSample(Result):
                 rows.append(("Standard errors", "as if unstratified; repeats= measures them"))
         if self.collapsed:
             rows.append(("Collapsed", f"{self.collapsed:,} (not in the moments)"))
-        return [*rows, *super().rows(), *([] if self.seed is None else [("Seed", str(self.seed))])]
+        return rows + super().rows()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The weighted histogram, as a probability density."""
@@ -259,10 +261,7 @@ class SampledProbability(Probability):
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper-Pearson interval at the effective size; it holds also if pf is 0."""
-        failed, safe = self.pf * self.effective_size, (1 - self.pf) * self.effective_size
-        low = betaincinv(failed, safe + 1, 0.025) if failed else 0.0
-        high = betaincinv(failed + 1, safe, 0.975) if safe else 1.0
-        return float(low), float(high)
+        return binomial_interval(self.pf * self.effective_size, self.effective_size)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The sample's histogram, with the limit."""
@@ -270,20 +269,39 @@ class SampledProbability(Probability):
         return _plot_histogram(sample.values, sample.weights, sample.label, ax, self.limit)
 
 
-def warn_not_finite(sample: ResponseSample) -> None:
-    """Say that the moments leave out part of the sample."""
-    if message := _not_finite(sample):
-        warn(message)
+def responses(run: Runner, u: Array) -> dict[str, Any]:
+    """The fields of a ResponseSample that come from solving at the points u."""
+    with run:
+        values = run(u)
+    return {
+        "values": values,
+        "u": u,
+        "label": run.model.label,
+        "tail_caution": run.model.tail_caution,
+        "calls": run.calls,
+        "unsolved": run.unsolved,
+        "caution": _not_finite(values),
+    }
 
 
-def _not_finite(sample: ResponseSample) -> str:
-    if not (sample.collapsed or sample.unsolved):
+def _not_finite(values: Array) -> str:
+    if np.isfinite(values).all():
         return ""
     return (
-        f"Of {sample.calls:,} points, {sample.collapsed:,} collapsed (inf) and "
-        f"{sample.unsolved:,} gave no answer (NaN). Probabilities count them as failures; the "
-        "mean, std and skewness are those of the rest."
+        f"Of {len(values):,} points, {np.isinf(values).sum():,} collapsed (inf) and "
+        f"{np.isnan(values).sum():,} gave no answer (NaN). Probabilities count them as failures; "
+        "the mean, std and skewness are those of the rest."
     )
+
+
+def is_constant(values: Array) -> bool:
+    """Whether finite `values` differ by rounding alone."""
+    spread = float(np.ptp(values))
+    if spread <= LAST_BITS * np.spacing(abs(values).max()):
+        return True
+    # Where large terms cancel, what is left is tiny and has only a few binary digits.
+    last_place = 2.0 ** math.floor(math.log2(spread)) / LAST_BITS
+    return spread < TINY and not np.any(values % last_place)
 
 
 def _plot_histogram(

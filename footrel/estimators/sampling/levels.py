@@ -3,18 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
-from footrel.estimators.result import Probability, allowance, typical
-from footrel.estimators.sampling.monte_carlo import binomial_interval
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+from footrel.checks import Array, Axes
+from footrel.estimators.result import Probability, allowance, binomial_interval, typical
 
 MOST_ALLOWANCE = 1.43  # Student's for 8 families; it serves RP107, with its seven levels
 
@@ -60,13 +55,8 @@ class SubsetResult(Probability):
             share = level.probability
         return share * float(np.mean(self.levels[-1].g <= g))
 
-    def rows(self) -> list[tuple[str, str]]:
-        rows = super().rows()
-        return [
-            *rows[:4],
-            ("Levels", f"{len(self.levels)} of {len(self.levels[0].g):,}"),
-            *rows[4:],
-        ]
+    def _details(self) -> list[tuple[str, str]]:
+        return [("Levels", f"{len(self.levels)} of {len(self.levels[0].g):,}")]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """P(G <= g) against g, level by level."""

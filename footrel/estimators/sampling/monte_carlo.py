@@ -2,20 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv
 
-from footrel.checks import Array, count
+from footrel.checks import Array, Axes, PathLike, count
 from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
-from footrel.estimators.result import TYPICAL, Probability
+from footrel.estimators.result import TYPICAL, Probability, binomial_interval
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_SAMPLES = 10**10
 BLOCK_NUMBERS = 2**19  # normals drawn at a time (4 MB), so that memory does not grow with n
@@ -38,9 +33,8 @@ class MonteCarloResult(Probability):
         """The exact (Clopper-Pearson) 95% interval, which holds also when no sample fails."""
         return binomial_interval(self.failures, self.calls)
 
-    def rows(self) -> list[tuple[str, str]]:
-        rows = super().rows()
-        return [*rows[:4], ("Failures", f"{self.failures:,}"), *rows[4:]]
+    def _details(self) -> list[tuple[str, str]]:
+        return [("Failures", f"{self.failures:,}")]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The estimate and its 95% interval against the number of samples."""
@@ -62,13 +56,6 @@ class MonteCarloResult(Probability):
         ax.set(xlabel="Samples", ylabel="Probability of failure")
         ax.legend(loc="best")
         return ax
-
-
-def binomial_interval(failures: int, n: int) -> tuple[float, float]:
-    """The Clopper-Pearson 95% interval for a probability, from `failures` in n trials."""
-    low = betaincinv(failures, n - failures + 1, 0.025) if failures > 0 else 0.0
-    high = betaincinv(failures + 1, n - failures, 0.975) if failures < n else 1.0
-    return float(low), float(high)
 
 
 @estimator
@@ -105,9 +92,7 @@ def monte_carlo(
     block = max(BLOCK_NUMBERS // limit_state.dim, 32)
     inputs = {"estimator": "monte_carlo", "n": n, "seed": seed}
     tally = _Tally(n, limit_state.dim)
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, total=n, run=inputs
-    ) as run:
+    with Runner(limit_state, inputs, workers, checkpoint, progress, total=n) as run:
         try:
             for start in range(0, n, block):
                 u = rng.standard_normal((min(block, n - start), limit_state.dim))

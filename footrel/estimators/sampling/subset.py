@@ -15,18 +15,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array, choice, count, finite, flag, warn
+from footrel.checks import Array, PathLike, choice, count, finite, flag, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import MOST_DIFFERENCES, Margin
 from footrel.estimators.design_point.search import Tangent, norm
-from footrel.estimators.diagnostics.rivals import Rivals
-from footrel.estimators.diagnostics.unanswered import report_unanswered
+from footrel.estimators.diagnostics.rivals import Rivals, report_unanswered
 from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
 from footrel.estimators.result import caution_of
 from footrel.estimators.sampling.chains import SAMPLERS, Sampler
 from footrel.estimators.sampling.levels import Level, SubsetResult, families, subset_result
 from footrel.models.base import Model
-from footrel.runs.checkpoint import PathLike
 from footrel.runs.runner import Runner, choose_seed
 
 MOST_NUMBERS = 5 * 10**7  # in one level's samples: 400 MB
@@ -83,9 +81,7 @@ def subset_simulation(
         "seed": seed,
     }
     levels: list[Level] = []
-    with Runner(
-        limit_state, workers=workers, checkpoint=checkpoint, progress=progress, run=inputs
-    ) as run:
+    with Runner(limit_state, inputs, workers, checkpoint, progress) as run:
         u = rng.standard_normal((n, limit_state.dim))
         g, parent, probability = _margin(run, u), np.arange(n), 1.0
         while True:
@@ -102,8 +98,6 @@ def subset_simulation(
     warn_unsolved(run.unsolved, result.calls)
     if not result.converged:
         raise ConvergenceError(_why_stuck(result), result)
-    if result.caution:
-        warn(result.caution)
     return result
 
 

@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from footrel.checks import warn
+from footrel.checks import PathLike, warn
 from footrel.soundings.caution import NOTE, Caution, retold
-from footrel.soundings.reading import ags, cells, tables, text
+from footrel.soundings.reading import ags, splitting, tables, text
 from footrel.soundings.reading.assemble import assemble
 from footrel.soundings.reading.gef import read_gef
 from footrel.soundings.reading.record import Options, Record
@@ -32,7 +32,7 @@ _UNSUPPORTED = {  # how a file starts
 
 
 def read_cpt(
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     content: bytes | memoryview | None = None,
     depth_unit: str | None = None,
@@ -57,16 +57,7 @@ def read_cpt(
     >>> fr.read_cpt("a.csv", content=b"Depth (m),qc (MPa)\n0.5,1.25\n0.6,1.4").qc.tolist()
     [1250.0, 1400.0]
     """
-    found = read_cpts(
-        path,
-        content=content,
-        depth_unit=depth_unit,
-        qc_unit=qc_unit,
-        decimal=decimal,
-        void=void,
-        fs_unit=fs_unit,
-        u2_unit=u2_unit,
-    )
+    found = _read(path, content, Options(depth_unit, qc_unit, fs_unit, u2_unit, decimal, void))
     if len(found) > 1:
         names = ", ".join(repr(sounding.name) for sounding in found[:5])
         raise ValueError(
@@ -77,7 +68,7 @@ def read_cpt(
 
 
 def read_cpts(
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     content: bytes | memoryview | None = None,
     depth_unit: str | None = None,
@@ -97,7 +88,10 @@ def read_cpts(
     >>> [sounding.name for sounding in fr.read_cpts("site.csv", content=table)]
     ['A', 'B']
     """
-    options = Options(depth_unit, qc_unit, fs_unit, u2_unit, decimal, void)
+    return _read(path, content, Options(depth_unit, qc_unit, fs_unit, u2_unit, decimal, void))
+
+
+def _read(path: PathLike, content: bytes | memoryview | None, options: Options) -> list[Sounding]:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(
             f"path is a {type(path).__name__}; give a file's name, and its bytes as content=."
@@ -123,9 +117,9 @@ def read_cpts(
 
 def _records(content: bytes, stem: str, options: Options) -> list[Record]:
     if content.startswith(b"PK\x03\x04"):
-        return tables.read_sheets(cells.xlsx_sheets(content), stem, options)
+        return tables.read_sheets(splitting.xlsx_sheets(content), stem, options)
     if re.match(rb"\xd0\xcf\x11\xe0|\x09[\0\2\4\10].\0", content):  # or bare, from Excel 2 to 4
-        return tables.read_sheets(cells.xls_sheets(content), stem, options)
+        return tables.read_sheets(splitting.xls_sheets(content), stem, options)
     for start, kind in _UNSUPPORTED.items():
         if re.match(start, content[:2000]):
             raise ValueError(f"it is {kind}; {text.FORMATS}")

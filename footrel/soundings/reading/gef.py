@@ -7,8 +7,8 @@ import numpy as np
 from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
-from footrel.soundings.reading.cells import under
 from footrel.soundings.reading.record import Column, Options, Record, column, position, vertical
+from footrel.soundings.reading.splitting import under
 
 Header = dict[str, list[list[str]]]  # each keyword's lines, split at their commas
 

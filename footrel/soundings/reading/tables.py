@@ -9,9 +9,9 @@ import numpy as np
 
 from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution
-from footrel.soundings.reading import cells, headings, text
-from footrel.soundings.reading.cells import Row
+from footrel.soundings.reading import headings, splitting, text
 from footrel.soundings.reading.record import Column, Options, Record, column, position
+from footrel.soundings.reading.splitting import Row
 
 NEAR_GROUND = 2.0  # m; a sounding that starts deeper than this is unusual, and may be of levels
 _SUMMARY = r"(sub|grand )?totaa?ls?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count"
@@ -37,13 +37,13 @@ class _Table:
 def read_table(content: str, stem: str, options: Options) -> list[Record]:
     """Every sounding of a text table, whichever mark parts its columns."""
     for delimiter in ";\t,|":
-        if delimiter in content and (tables := _tables(cells.delimited(content, delimiter))):
+        if delimiter in content and (tables := _tables(splitting.delimited(content, delimiter))):
             if delimiter == "," and (problem := _slid(tables, ragged=True)):
                 raise ValueError(problem)
             usual = "." if delimiter == "," else None
             return [r for table in tables for r in _records(table, stem, options, usual)]
     problems = []
-    for tables in filter(None, map(_tables, cells.spaced(content))):
+    for tables in filter(None, map(_tables, splitting.spaced(content))):
         if not (problem := _slid(tables, ragged=False)):
             return [r for table in tables for r in _records(table, stem, options, None)]
         problems.append(problem)

@@ -4,15 +4,19 @@ import numbers
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from footrel.checks import quietly
+from footrel.runs.blas import shared
 
 ABOUT_CODE = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
+
+_mine: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+_under_way: dict[int, tuple[list[str], list[threading.Thread]]] = {}  # cautions, older threads
 
 
 class Outcome(NamedTuple):
@@ -26,7 +30,7 @@ class Outcome(NamedTuple):
 
 def run_case(function: Callable[..., Any], arguments: dict[str, Any]) -> Outcome:
     """Call the function. What it raises or warns of becomes text; an interrupt passes."""
-    with quietly() as cautions, _listener(cautions):
+    with quietly() as cautions, _listening(cautions):
         try:
             returned, error = function(**arguments), ""
             cells = _cells(returned, "", cautions)
@@ -76,46 +80,33 @@ def _cells(value: Any, name: str, cautions: list[str]) -> dict[str, Any]:
     return {}
 
 
-class _Listener:
-    """Hands each Python warning to the case that gave it, when cases share a process.
-
-    `warnings.catch_warnings` acts on every thread, so all the cases under way share one.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._restore = threading.Lock(), ExitStack()
-        self._mine: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
-        self._cases: dict[int, tuple[list[str], list[threading.Thread]]] = {}
-
-    @contextmanager
-    def __call__(self, cautions: list[str]) -> Iterator[None]:
-        with self._lock:
-            if not self._cases:
-                self._restore.enter_context(warnings.catch_warnings())
-                warnings.simplefilter("always")
-                for category in ABOUT_CODE:
-                    warnings.simplefilter("ignore", category)
-                self._show, warnings.showwarning = warnings.showwarning, self._hear
-            self._cases[id(cautions)] = cautions, threading.enumerate()
-        token = self._mine.set(cautions)
-        try:
+@contextmanager
+def _listening(cautions: list[str]) -> Iterator[None]:
+    """Hand each Python warning to the case that gave it, when cases share a process."""
+    token = _mine.set(cautions)
+    _under_way[id(cautions)] = cautions, threading.enumerate()
+    try:
+        with _warnings_caught():
             yield
-        finally:
-            self._mine.reset(token)
-            with self._lock:
-                del self._cases[id(cautions)]
-                if not self._cases:
-                    self._restore.close()
+    finally:
+        del _under_way[id(cautions)]
+        _mine.reset(token)
 
-    def _hear(self, message: Any, *where: Any, **more: Any) -> None:
-        thread, mine = threading.current_thread(), self._mine.get()
+
+@shared
+def _warnings_caught() -> Iterator[None]:
+    def hear(message: Any, *where: Any, **more: Any) -> None:
+        thread, mine = threading.current_thread(), _mine.get()
         # A thread that is younger than a case is taken as that case's own.
-        parents = [each for each, older in list(self._cases.values()) if thread not in older]
+        parents = [each for each, older in list(_under_way.values()) if thread not in older]
         for cautions in parents if mine is None else [mine]:
             if str(message) not in cautions:
                 cautions.append(str(message))
         if mine is None and not parents:
-            self._show(message, *where, **more)
+            show(message, *where, **more)
 
-
-_listener = _Listener()
+    with warnings.catch_warnings(action="always"):
+        for category in ABOUT_CODE:
+            warnings.simplefilter("ignore", category)
+        show, warnings.showwarning = warnings.showwarning, hear
+        yield
