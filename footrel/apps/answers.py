@@ -21,11 +21,13 @@ from footrel.refinement.refined import RefinedProbability
 ROUGH, SAMPLED, FINAL = "rough", "sampled", "final"
 ROUGH_LINES = 4
 SMALLEST, GREATEST = 1e-15, 0.999  # of the probabilities that are shown as a number
+HOPELESS = -5  # a rough beta so far past GREATEST that more lines would change nothing
 MENDS = {
     "too short for the mesh": "Raise it for a surer number.",
     "still loses": "Raise θx or θy for a surer number.",
     "reaches the domain's sides": "The true capacity may be lower.",
-    "fails without the footing": "Lower “Earthquake kh”, or strengthen the soil.",
+    "fails without the footing": "Strengthen the soil, or lower any earthquake or water.",
+    "slope fails by itself": "Make the slope lower or flatter, or strengthen the soil.",
     "slides under any load": "Lower “Inclination” or “Earthquake kh”.",
     "may be wrong": "Press “Show the code” to check it by another method.",
 }
@@ -102,7 +104,10 @@ class Answers:
     def probabilities(self, state: str) -> Iterator[Answer]:
         """Better and better answers, until one is final."""
         # Four lines may find nothing where more would, so only a number is worth showing.
-        if (rough := self.sampled(state, rough=True)).probability:
+        if found := (rough := self.sampled(state, rough=True)).probability:
+            if found.beta < HOPELESS:
+                yield rough._replace(stage=FINAL)
+                return
             yield rough
         yield (sampled := self.sampled(state))
         if not sampled.final:
@@ -115,8 +120,10 @@ class Answers:
         with quietly() as held:
             mean = model.at_mean()
         caution = " ".join([*held, *model.cautions])
+        if collapse and mean == 0:  # a search would have no slope to follow
+            return Answer(state, None, "The mean soil carries nothing.", caution=caution)
+        fails = mean <= case.load if collapse else mean >= case.limit / 1000
         if not (case.c * case.cov_c or case.phi * case.cov_phi or (case.cov_E and not collapse)):
-            fails = mean <= case.load if collapse else mean >= case.limit / 1000
             verdict = f"It {'fails' if fails else 'holds'}: nothing that matters here is random."
             return Answer(state, None, verdict, caution=caution)
         options: Any = {"lines": ROUGH_LINES, "check": False, "seed": 1} if rough else SAMPLING
@@ -125,9 +132,8 @@ class Answers:
                 found = line_sampling(self._limit(state), progress=False, **options)
         except ConvergenceError:
             lost = "No estimate: failure is out of reach, or too sudden to find."
-            carries_nothing = collapse and mean == 0
-            sentence = "The mean soil carries nothing." if carries_nothing else lost
-            return Answer(state, None, sentence, caution=caution)
+            lost = "Even the mean soil fails; no number was found." if fails else lost
+            return Answer(state, None, lost, caution=caution)
         if rough:
             return Answer(state, found, stage=ROUGH)
         stage = SAMPLED if SMALLEST < found.pf < GREATEST else FINAL

@@ -15,7 +15,7 @@ FIELD = """def field(mean, cov):
     if not mean * cov: return mean
     return fr.RandomField(fr.LogNormal(mean=mean, cov=cov), layering, terms=200)"""
 CRUST = "E=50e3, c=0, phi=36, psi=6"  # a firm sand
-SAMPLING = {"lines": 64, "target_cov": 0.1, "seed": 1}  # the mesh leaves more doubt than this
+SAMPLING = {"lines": 32, "target_cov": 0.1, "seed": 1}  # a curved boundary doubles the lines
 STATES = ("settlement", "collapse")
 
 

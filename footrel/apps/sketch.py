@@ -22,7 +22,6 @@ from footrel.runs.workers import one_blas_thread
 
 REFINEMENT = 0.7
 NEAR_COLLAPSE = 0.85  # of the coarse mesh's collapse load; past it, settling takes seconds
-SLIP = 0.05  # m of shearing in the ground for each m of movement; a mechanism has about 10
 OUTCOMES = {
     "ground fails": "The ground fails without the footing",
     "slope fails": "The slope fails without the footing",
@@ -51,17 +50,14 @@ def sketch(case: Case, seed: int, form: str = "png") -> bytes:
             with suppress(ConvergenceError):
                 settled = previews.settled((footing, *others), soil, coarse, u)
     heed()
-    shear, outcome = failed.mechanism, OUTCOMES.get(failed.outcome, "How it would collapse")
-    if (
-        failed.load
-        and np.nansum(shear.values * np.outer(np.diff(shear.depth), np.diff(shear.x))) < SLIP
-    ):
-        shear, outcome = replace(shear, values=0 * shear.values), "It would slide along its base"
+    outcome = OUTCOMES.get(failed.outcome, "How it would collapse")
+    if failed.load and not (failed.mechanism.values > 0).any():
+        outcome = "It would slide along its base"
     with DRAWING:
         figure = Figure(figsize=(7.0, 5.0), dpi=110)
         figure.set_layout_engine("none")  # a layout would take a second drawing
         top, bottom = (figure.add_axes((0.085, y, 0.79, 0.4)) for y in (0.545, 0.085))
-        plot_mechanism(shear, _strength(failed.properties), bottom)
+        plot_mechanism(failed.mechanism, _strength(failed.properties), bottom)
         titles = {top: "How it settles", bottom: outcome}
         if settled is None:
             failed.properties["E"].plot(top)

@@ -160,6 +160,7 @@ def test_work_on_an_earlier_setting_is_dropped(screen):
         ({"load": 3000}, "collapse", "over 0.999"),
         ({"load": 900, "cov_c": 0}, "collapse", "It fails"),
         ({"c": 10, "kh": 0.4, "load": 50}, "collapse", "carries nothing"),
+        ({"c": 5, "slope": 5, "angle": 60}, "collapse", "carries nothing"),
         ({"slope": 2}, "settlement", "on level ground only"),
     ],
 )
