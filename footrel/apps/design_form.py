@@ -1,95 +1,145 @@
 """From a folder of soundings to a width and a report, with no code to write."""
 
+import hashlib
 import math
 import os
 import threading
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
 
-from footrel.apps.site_form import WHOLE, SiteForm, heading, number
+from footrel.apps import project
+from footrel.apps.advice import reworded
+from footrel.apps.site_form import HALF, MENDS, WHOLE, SiteForm, heading, number, restore, row, said
 from footrel.checks import quietly
-from footrel.design.report import address, page
+from footrel.design import report, report_text
 from footrel.design.result import WidthDesign
 from footrel.design.width import design_width
 from footrel.display.still import Still
-from footrel.display.table import html_table
+from footrel.display.table import html_table, html_text
+from footrel.errors import DOUBT, Caution, ConvergenceError
 from footrel.models.footing import Domain
-from footrel.runs.watch import Job
+from footrel.runs.watch import Job, heed
 from footrel.soundings.ground import Ground
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
 
 TICK_SECONDS = 0.4
 DOMAIN_WIDTH = 40.0  # m
+NUMBERS = {  # label, default, step, least, most
+    "load": ("Load (kN/m)", 200, 10, 1, 100_000),
+    "cov": ("Its COV", 0.1, 0.01, 0, 1),
+    "inclination": ("Inclined (°)", 0, 1, -45, 45),
+    "eccentricity": ("Off centre (m)", 0, 0.05, -5, 5),
+    "limit": ("May settle (mm)", 25, 5, 1, 1000),
+    "max_width": ("Widest (m)", 5, 0.5, 0.3, 30),
+    "beta_settlement": ("β, settlement", 1.5, 0.1, 0, 8),
+    "beta_bearing": ("β, bearing", 3.8, 0.1, 0, 8),
+}
+_PERIOD = "β of 1.5 and 3.8 are targets for 50 years, so give the greatest load in that time."
 _CAPTION = "The log from the design form. Run this cell to use the form."
-_STYLE = """<style>
-.footrel-design .widget-html-content { line-height: 1.35 }
-.footrel-design h4 { margin: 0.5em 0 0.1em }
-.footrel-design p, .footrel-design ul { margin: 0.3em 0 }
-.footrel-design td { padding: 0 1em 0 0 }
-.footrel-design img { max-width: 100%; height: auto }
-.footrel-design a[download] { color: #0072B2 !important; text-decoration: underline !important }
-.footrel-problem { color: var(--jp-error-color1, #B00020) }
-</style>"""
+_STYLE = f"""<style>
+.footrel-design .widget-html-content {{ line-height: 1.35 }}
+.footrel-design h4 {{ margin: 0.5em 0 0.1em }}
+.footrel-design p, .footrel-design ul {{ margin: 0.3em 0 }}
+.footrel-design td {{ padding: 0 1em 0 0 }}
+.footrel-design img {{ max-width: 100%; height: auto }}
+.footrel-design a[download] {{ color: #0072B2 !important; text-decoration: underline !important }}
+.footrel-problem {{ color: var(--jp-error-color1, #B00020) }}
+{report.CAUTION_STYLE}</style>"""
 
 
 class DesignForm(w.HBox):
-    """A form on the soundings in `folder`. `.design` is its latest result, or None."""
+    """A form on the projects in `folder`. `.design` is the result that it last found, or None."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
+        super().__init__(layout={"flex_flow": "row wrap"})
+        self.add_class("footrel-design")
         self.design: WidthDesign | None = None
+        self._root, self._still = Path(folder).absolute(), Still()
         self._job: Job | None = None
         self._lock = threading.RLock()  # a dropped job must not write over what came after it
-        self._inputs = {
-            "load": number("Load (kN/m)", 250, 10),
-            "cov": number("Its COV", 0.1, 0.01),
-            "inclination": number("Inclined (°)", 0, 1),
-            "eccentricity": number("Off centre (m)", 0, 0.05),
-            "limit": number("May settle (mm)", 25, 5),
-            "max_width": number("Widest (m)", 5, 0.5),
-            "beta_settlement": number("β, settlement", 1.5, 0.1),
-            "beta_bearing": number("β, bearing", 3.8, 0.1),
-            "title": w.Text("Strip footing", description="Project", **WHOLE),
-        }
         self._start = w.Button(description="Design", button_style="primary")
         self._cancel = w.Button(description="Cancel", disabled=True)
-        self._status, self._result = w.HTML(), w.HTML()
-        self._still, self.site = Still(), SiteForm(folder)
-        self.site.on_change = self._site_changed
-        for control in self._inputs.values():
-            control.observe(lambda _: self._outdate(), "value")
+        self._new = w.Button(description="New project", layout={"width": "120px"})
+        self._status, self._result, self._unsaved = w.HTML(), w.HTML(), w.HTML()
         self._start.on_click(lambda _: self._run())
         self._cancel.on_click(lambda _: self._drop("Cancelled."))
-        loads = w.HBox([*self._inputs.values()], layout={"flex_flow": "row wrap"})
-        controls = [w.HTML(_STYLE), self.site.controls, heading("Load and targets"), loads]
-        buttons = w.HBox([self._start, self._cancel])
-        super().__init__(
-            [
-                w.VBox([*controls, buttons, self._status], layout={"flex": "0 0 440px"}),
-                w.VBox([self.site.view, self._result], layout={"flex": "1 1 480px"}),
-            ],
-            layout={"flex_flow": "row wrap"},
-        )
-        self.add_class("footrel-design")
+        self._new.on_click(lambda _: self._switch(project.unused(self._root)))
+        self._open(project.latest(self._root))
 
     @property
     def paths(self) -> list[Path]:
-        """The files in the folder."""
+        """The files of the open project."""
         return self.site.uploads.paths
 
     def _ipython_display_(self) -> None:
         self._still.show(self, self.site.log, _CAPTION)
+
+    def _open(self, folder: Path) -> None:
+        """Build the controls anew, from what the folder holds."""
+        self._drop("")
+        self._folder, self._unsaved.value = folder, ""
+        try:
+            stored = project.load(folder)
+        except (ValueError, OSError) as error:
+            stored = {"inputs": {}, "left_out": [], "answer": {}}
+            self._unsaved.value = _problem(f"The saved inputs could not be read: {error}.")
+        self._inputs = {name: number(*each[:3]) for name, each in NUMBERS.items()} | {
+            "settlement": w.Dropdown(
+                options=["final", "immediate"], description="Clay settles", **HALF
+            ),
+            "title": w.Text("Strip footing", description="Title", **WHOLE),
+        }
+        restore(self._inputs, stored["inputs"])
+        self.site = SiteForm(folder, stored["inputs"], stored["left_out"])
+        self.site.on_change = self._site_changed
+        for control in self._inputs.values():
+            control.observe(lambda _: self._outdate(), "value")
+        folders = dict.fromkeys([*project.projects(self._root), folder])
+        chooser = w.Dropdown(
+            options=[(each.name, each) for each in folders], value=folder, description="Project"
+        )
+        chooser.layout.width, chooser.style.description_width = "292px", "112px"
+        chooser.observe(lambda change: self._switch(change["new"]), "value")
+        left = [w.HTML(_STYLE), row([chooser, self._new]), self._unsaved, self.site.controls]
+        left += [heading("Load and targets"), w.HTML(_PERIOD), row(self._inputs.values())]
+        left += [row([self._start, self._cancel]), self._status]
+        self.children = [
+            w.VBox(left, layout={"flex": "0 0 440px"}),
+            w.VBox([self._result, self.site.view, self.site.said], layout={"flex": "1 1 480px"}),
+        ]
+        if stored["answer"].get("of") == self._fingerprint():
+            self._show(stored["answer"])
+
+    def _switch(self, folder: Path) -> None:
+        self._open(folder)
+        self._save()
+
+    def _state(self) -> dict[str, Any]:
+        inputs = {name: each.value for name, each in (self._inputs | self.site.inputs).items()}
+        return {"inputs": inputs, "left_out": self.site.left_out}
+
+    def _fingerprint(self) -> str:
+        """Of all that an answer depends on."""
+        return hashlib.sha256(f"{self._state()}{self.site.digests}".encode()).hexdigest()
+
+    def _save(self) -> None:
+        try:
+            with self._lock:
+                project.save(self._folder, **self._state(), answer=self._answer)
+        except (ValueError, OSError) as error:
+            self._unsaved.value = _problem(f"Your inputs are NOT being saved: {error}.")
 
     def _site_changed(self) -> None:
         self._still.update(self.site.log, _CAPTION)
         self._outdate()
 
     def _outdate(self) -> None:
-        if self._job or self.design or self._status.value:
+        if self._job or self._status.value:
             self._drop("The inputs have changed. Press Design.")
+        self._save()
 
     def _drop(self, message: str, problem: bool = False) -> None:
         """Stop any work, and take down any result."""
@@ -97,26 +147,32 @@ class DesignForm(w.HBox):
             if self._job:
                 self._job.cancel()
             self._job, self.design, self._result.value = None, None, ""
+            self._answer: dict[str, Any] = {}
             self._start.disabled, self._cancel.disabled = False, True
-            kind = "footrel-problem" if problem else ""
-            self._status.value = f'<p class="{kind}">{escape(message)}</p>'
+            self._status.value = _problem(message) if problem else html_text(message)
+            if hasattr(self, "site"):
+                self.site.said.layout.display = None
 
     def _run(self) -> None:
         if (ground := self.site.ground) is None:
             return self._drop(self.site.problem, problem=True)
-        given = {name: control.value for name, control in self._inputs.items()}
-        near, notes = self.site.near, self.site.notes
+        given, near, notes = self._state()["inputs"], self.site.near, self.site.notes
+        of = self._fingerprint()
 
         def work(job: Job) -> None:
             try:
                 with quietly():  # the design keeps its own cautions
                     design = _design(ground, near, given)
-                    self._show(job, design, None)
-                    self._show(job, design, page(design, ground, given["title"], notes))
+                    heed(step="the doubt about the soil's scatter")
+                    review = report_text.review(design, ground, notes, _in_words)
+                    answer = _answer(design, ground, review) | {"of": of}
+                    self._deliver(job, design, answer)
+                    page = report.page(design, ground, given["title"], review)
+                    self._deliver(job, design, answer | {"report": page.decode()})
             except Exception as error:  # on this thread, nobody else would show it
                 with self._lock:
                     if job is self._job:
-                        self._drop(str(error) or repr(error), problem=True)
+                        self._drop(_refusal(error), problem=True)
 
         self._drop("Starting.")
         self._start.disabled, self._cancel.disabled = True, False
@@ -131,37 +187,69 @@ class DesignForm(w.HBox):
             so_far = f" So far: {job.estimate}." if job.estimate and not self.design else ""
             with self._lock:
                 if job is self._job:
-                    said = f"{doing}; {job.calls} solves, {ticks * TICK_SECONDS:.0f} s.{so_far}"
-                    self._status.value = f"<p>{escape(said)}</p>"
+                    words = f"{doing}; {job.calls} solves, {ticks * TICK_SECONDS:.0f} s.{so_far}"
+                    self._status.value = f"<p>{html_text(words)}</p>"
 
-    def _show(self, job: Job, design: WidthDesign, report: bytes | None) -> None:
-        cautions = "".join(f"<li>{escape(caution)}</li>" for caution in design.cautions)
+    def _deliver(self, job: Job, design: WidthDesign, answer: dict[str, Any]) -> None:
         with self._lock:
-            if job is not self._job:
-                return
-            self.design = design
-            self._result.value = f"{html_table(design.rows()[:4])}<ul>{cautions}</ul>"
-            if report is not None:
-                self._job, self._start.disabled, self._cancel.disabled = None, False, True
-                self._status.value = (
-                    f"<p>The width is <b>{design.width:.2f} m</b>. "
-                    f'<a download="footing-report.html" href="{address(report, "text/html")}">'
-                    "Download the report</a></p>"
-                )
+            if job is self._job:
+                self.design = design
+                self._show(answer)
+                if "report" in answer:
+                    self._job, self._start.disabled, self._cancel.disabled = None, False, True
+                    self._save()
+
+    def _show(self, answer: dict[str, Any]) -> None:
+        cautions = [Caution(*each) for each in answer["cautions"]]
+        self.site.said.layout.display = "none"  # they are among the answer's
+        opening = report.opening(answer["width"], answer["meaning"], cautions)
+        self._result.value = opening + html_table(answer["rows"])
+        if "report" in answer:
+            self._answer, link = answer, report.address(answer["report"].encode(), "text/html")
+            worst = [each for each in cautions[:1] if each.consequence > DOUBT]
+            self._status.value = (
+                f'<p>The width is <b>{answer["width"]:.2f} m</b>. <a download="footing-report.html"'
+                f' href="{link}">Download the report</a></p>{report.caution_list(worst)}'
+            )
+
+
+def _problem(message: str) -> str:
+    return f'<p class="footrel-problem">{html_text(message)}</p>'
+
+
+def _in_words(caution: Caution) -> str:
+    """A model's warning that the design did not retell may still hold Python."""
+    return " ".join(reworded(str(caution.finding), MENDS))
+
+
+def _refusal(error: Exception) -> str:
+    if isinstance(error, ConvergenceError):
+        return "An analysis did not converge, so there is no width. Try fewer layers."
+    return said(error.args[0]) if isinstance(error, ValueError) and error.args else repr(error)
+
+
+def _answer(design: WidthDesign, ground: Ground, review: report_text.Review) -> dict[str, Any]:
+    """What the form shows, as plain data that a project can keep."""
+    return {
+        "width": design.width,
+        "meaning": report_text.meaning(design, ground),
+        "cautions": [(said(each), each.consequence) for each in review.cautions],
+        "rows": design.rows()[:5],
+    }
 
 
 def _design(ground: Ground, near: dict[Sounding, float], given: dict[str, Any]) -> WidthDesign:
-    if not (given["load"] > 0 and 0 <= given["cov"] <= 1):
-        raise ValueError("Give a load above 0, and its COV as a fraction from 0 to 1, such as 0.1.")
-    if not 0 < given["limit"] <= 1000:
-        raise ValueError(f"The settlement limit is {given['limit']:g} mm; give up to 1000 mm.")
+    for name, (label, _, _, least, most) in NUMBERS.items():
+        if not least <= given[name] <= most:
+            raise ValueError(f"“{label}” is {given[name]:g}; give {least:,} to {most:,}.")
+    if 6 * abs(given["eccentricity"]) > (widest := given["max_width"]):
+        raise ValueError("To keep the load in the middle third, “Widest” must be 6 × “Off centre”.")
     load = LogNormal(mean=given["load"], cov=given["cov"]) if given["cov"] else given["load"]
-    widest = given["max_width"]
     # The last layer goes on below the soundings, so the rigid base is never close to the footing.
     depth = max(ground.bottom - ground.top, min(2 * widest, 9.5))
     return design_width(
         load,
-        ground.soil(near),
+        ground.soil(near, final=given["settlement"] == "final"),
         Domain(max(DOMAIN_WIDTH, math.ceil(8 * widest)), depth),
         settlement_limit=given["limit"] / 1000,
         beta_settlement=given["beta_settlement"],

@@ -3,22 +3,24 @@
 import math
 
 from footrel.checks import quietly
-from footrel.design.brief import Brief
+from footrel.design.problem import WidthProblem
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import form
 from footrel.models.seismic_capacity import SeismicCapacity
 
 
-def by_formula(brief: Brief, width: int) -> tuple[float, float] | None:
+def by_formula(problem: WidthProblem, width: int) -> tuple[float, float] | None:
     """The mean soil's capacity in kN/m, and FORM's beta (NaN if there is no design point).
 
     None if Conti's formulas do not cover the case.
     """
-    if brief.structure_inertia and brief.kh:
+    if problem.structure_inertia and problem.kh:
         return None
     with quietly():
         try:
-            model = SeismicCapacity(brief.footing(width), brief.soil, brief.domain, brief.kh)
+            model = SeismicCapacity(
+                problem.footing(width), problem.soil, problem.domain, problem.kh
+            )
         except ValueError:
             return None
         try:
@@ -28,3 +30,15 @@ def by_formula(brief: Brief, width: int) -> tuple[float, float] | None:
         except (ConvergenceError, ValueError):
             beta = math.nan
         return model.at_mean(), beta
+
+
+def verdict(formula: tuple[float, float] | None, capacity: float, beta: float) -> str:
+    """Whether the formula would have been safe, beside the finite elements' answer."""
+    if formula is None:
+        return "Conti's formula does not cover this load or this ground."
+    found = f"Conti's formula gives the mean soil {formula[0]:,.0f} kN/m"
+    if math.isfinite(formula[1]) and math.isfinite(beta):
+        found, safe = f"{found}, and β = {formula[1]:.2f}", formula[1] < beta + 0.1
+    else:
+        safe = formula[0] < 1.02 * capacity
+    return f"{found}: it is {'on the safe side' if safe else 'unsafe'} here."

@@ -1,15 +1,10 @@
 """The picture of a width design."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from footrel.checks import Array
 from footrel.display.style import BLUE, GREY, RED, axes
-
-if TYPE_CHECKING:
-    from footrel.design.result import WidthDesign
 
 BETAS = {
     "settlement": ("Settlement", "s-", BLUE, 4),
@@ -19,31 +14,37 @@ BETAS = {
 }
 
 
-def plot_design(design: "WidthDesign", ax: Axes | None = None) -> Axes:
+def plot_design(
+    curves: dict[str, Array],
+    targets: dict[str, float],
+    chosen: float,
+    span: tuple[float, float],
+    ax: Axes | None,
+) -> Axes:
     """Beta against width, with the targets dashed, and the factor of safety on the right."""
     ax = axes(ax, size=(6, 4.6))
-    low, high = design.width * np.array([0.68, 1.48])
+    low, high = chosen * np.array(span)
 
     def shown(name: str) -> Array:
-        width, value = design.curves[name].T
+        width, value = curves[name].T
         near = (low <= width) & (width <= high)
-        return design.curves[name][near & np.isfinite(value)].T
+        return curves[name][near & np.isfinite(value)].T
 
     for name, (label, style, color, size) in BETAS.items():
         if shown(name).size:
             ax.plot(*shown(name), style, color=color, markersize=size, label=label)
     for state, color in (("settlement", BLUE), ("bearing", RED)):
-        ax.axhline(design.targets[state], color=color, linestyle="--", linewidth=0.9)
+        ax.axhline(targets[state], color=color, linestyle="--", linewidth=0.9)
     ax.plot([], [], "--", color=GREY, linewidth=0.9, label="Targets")
-    ax.axvline(design.width, color="black", linewidth=0.9, label=f"Chosen: {design.width:.2f} m")
+    ax.axvline(chosen, color="black", linewidth=0.9, label=f"Chosen: {chosen:.2f} m")
     ax.set(xlabel="Footing width (m)", ylabel="Reliability index β")
 
-    right = ax.twinx()
+    right, safety = ax.twinx(), np.interp(chosen, *curves["factor of safety"].T)
     right.plot(*shown("factor of safety"), ":", color=GREY)
-    right.plot(design.width, design.factor_of_safety, "o", color=GREY, markerfacecolor="white")
+    right.plot(chosen, safety, "o", color=GREY, markerfacecolor="white")
     right.annotate(
-        f"{design.factor_of_safety:.2f}",
-        (design.width, design.factor_of_safety),
+        f"{safety:.2f}",
+        (chosen, safety),
         xytext=(-6, 3),
         textcoords="offset points",
         horizontalalignment="right",

@@ -13,28 +13,31 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
 from footrel.checks import quietly, warn
 from footrel.design import report_text as text
+from footrel.design.findings import Findings
 from footrel.design.report_text import Ground
-from footrel.display.table import html_table
-from footrel.errors import ConvergenceError
+from footrel.display.table import html_table, html_text
+from footrel.errors import DOUBT, NOTE, UNSAFE, Caution, ConvergenceError
 
 if TYPE_CHECKING:
-    from footrel.design.result import WidthDesign
+    from matplotlib.axes import Axes
 
 TRIANGLES = 3000  # for the bounds: within a few percent, in a few seconds
 _MARK = "<!-- as written by footrel: "
+RANKS = {UNSAFE: "May be unsafe", DOUBT: "Doubt", NOTE: "Note"}
+CAUTION_STYLE = """
+.cautions { list-style: none; padding: 0 }
+.cautions li { border-left: 4px solid #999; padding: 0.1em 0.6em; margin: 0.3em 0 }
+.cautions .rank2 { border-color: #E69F00 }
+.cautions .rank3 { border-color: #D55E00; background: #D55E0018 }
+.answer { font-size: 1.2em }"""
 _STYLE = """
 body { font: 10.5pt/1.4 system-ui, sans-serif; color: #111; background: #fff; max-width: 52em;
   margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
 h1 { font-size: 1.7em; margin-bottom: 0.1em }
 h2 { font-size: 1.2em; margin-top: 1.6em; border-bottom: 1px solid #999; break-after: avoid }
-.answer { font-size: 1.2em }
 .note, figcaption { color: #555; font-size: 0.9em }
-.cautions { border-left: 4px solid #D55E00; padding-left: 1.6em }
 li { margin: 0.3em 0; break-inside: avoid }
 table { border-collapse: collapse; width: 100%; margin: 0.8em 0; font-size: 0.9em }
 td, th { padding: 0.25em 0.6em 0.25em 0; border-bottom: 1px solid #ddd; vertical-align: top }
@@ -50,7 +53,7 @@ img { display: block; max-width: 100%; margin-bottom: 0.3em }
 
 
 def write_report(
-    design: "WidthDesign", path: str | os.PathLike[str], ground: Ground | None, title: str
+    design: Findings, path: str | os.PathLike[str], ground: Ground | None, title: str
 ) -> Path:
     """Write the report, and return where it went."""
     file = Path(path).expanduser()
@@ -60,7 +63,7 @@ def write_report(
         raise FileNotFoundError(f"There is no folder {str(file.parent)!r}; make it first.")
     if ground is not None and not isinstance(ground, Ground):
         raise TypeError(f"ground is a {type(ground).__name__}; give what interpret returned.")
-    content = page(design, ground, str(title))
+    content = page(design, ground, str(title), text.review(design, ground))
     others = (file.with_stem(f"{file.stem} ({number})") for number in itertools.count(2))
     free = next(each for each in itertools.chain([file], others) if _replaceable(each))
     free.write_bytes(content)
@@ -80,24 +83,11 @@ def _replaceable(file: Path) -> bool:
     return not content or content == body + _mark(body)
 
 
-def page(
-    design: "WidthDesign", ground: Ground | None, title: str, notes: Sequence[str] = ()
-) -> bytes:
-    """The report's file. `notes` are more cautions, as from reading the soundings."""
+def page(design: Findings, ground: Ground | None, title: str, review: text.Review) -> bytes:
+    """The report's file."""
     near = None if ground is None else ground.near_of(design.soil)
-    cautions = [*design.cautions] if design.converged else [f"Do not use it. {design.verdict}"]
-    cautions += notes
-    doubt, serious = ("", False) if ground is None or near is None else text.doubt(design, ground)
-    if serious:
-        cautions.append(
-            "The soundings leave much doubt about how the soil scatters, and β could fall short "
-            "of its target by more than 1. See 'The doubt about COV and θ'."
-        )
-    if ground is not None:
-        cautions += ground.departures(design.soil, design.footing.surcharge, design.domain.depth)
-        cautions += ground.cautions
     sections = {
-        "Result": _pairs(design.rows())
+        "Result": _pairs([row for row in design.rows() if row[0] != "Caution"])
         + _figure(
             design.plot, (7, 4), "The reliability index β of both limit states, against the width."
         ),
@@ -105,22 +95,22 @@ def page(
         "Loads and targets": _pairs(text.inputs(design)),
     }
     if ground is not None:
-        sections |= _ground(ground, near, doubt)
+        sections |= _ground(ground, near, review.doubt)
     if near is None:
         sections["The soil that was analysed"] = _pairs(text.soil(design.soil))
-    sections["Limits of the method"] = _list(text.limits(design))
+    sections["Limits of the method"] = (
+        f"<ul>{''.join(f'<li>{escape(each)}</li>' for each in text.limits(design, ground))}</ul>"
+    )
     made = (
         f"Written by footrel {version('footrel')} on {datetime.date.today()}; seed {design.seed}."
     )
-    said = _list(cautions, "cautions") if cautions else "<p>None were raised for this case.</p>"
     body = "\n".join(
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width">',
-            f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
+            f"<title>{escape(title)}</title><style>{_STYLE}{CAUTION_STYLE}</style></head><body>",
             f'<h1>{escape(title)}</h1><p class="note">{made}</p>',
-            f'<p class="answer">The footing needs a width of <b>{design.width:.2f} m</b>.</p>',
-            f"<p>{escape(text.meaning(design))}</p><h2>Cautions</h2>{said}",
+            opening(design.width, text.meaning(design, ground), review.cautions),
             *(f"<h2>{heading}</h2>\n{body}" for heading, body in sections.items()),
             "</body></html>\n",
         ]
@@ -128,7 +118,7 @@ def page(
     return body + _mark(body)
 
 
-def _capacity(design: "WidthDesign") -> str:
+def _capacity(design: Findings) -> str:
     try:
         with quietly():  # the design's own cautions have said it all
             bounds = design.collapse.bounds(triangles=TRIANGLES)
@@ -170,18 +160,36 @@ def _pairs(rows: Sequence[Sequence[str]]) -> str:
     return f'<div class="pairs">{html_table(rows)}</div>'
 
 
-def _list(items: Sequence[str], kind: str = "") -> str:
-    return f'<ul class="{kind}">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>'
+def opening(width: float, meaning: str, cautions: Sequence[Caution]) -> str:
+    """The width, at once what may make it unsafe, then what it means and the other cautions."""
+    grave = [each for each in cautions if each.consequence == UNSAFE]
+    return (
+        f'<p class="answer">The footing needs a width of <b>{width:.2f} m</b>'
+        f"{', but read this first:' if grave else '.'}</p>{caution_list(grave)}"
+        f"<p>{html_text(meaning)}</p>{caution_list([c for c in cautions if c not in grave])}"
+    )
 
 
-def _figure(plot: Callable[[Axes], Axes], size: tuple[float, float], caption: str) -> str:
+def caution_list(cautions: Sequence[Caution]) -> str:
+    """Each finding, marked with its consequence."""
+    items = (
+        f'<li class="rank{each.consequence}"><strong>{RANKS[each.consequence]}.</strong> '
+        f"{html_text(each.finding)}</li>"
+        for each in cautions
+    )
+    return f'<ul class="cautions">{"".join(items)}</ul>' * bool(cautions)
+
+
+def _figure(plot: Callable[["Axes"], "Axes"], size: tuple[float, float], caption: str) -> str:
     source = address(picture(plot, size))
     image = f'<img alt="{caption}" style="width:{11 * size[0]:.0f}%" src="{source}">'
     return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
-def picture(plot: Callable[[Axes], object], size: tuple[float, float], dpi: int = 150) -> bytes:
+def picture(plot: Callable[["Axes"], object], size: tuple[float, float], dpi: int = 150) -> bytes:
     """A plot as a PNG. It keeps clear of pyplot, so any thread may draw it."""
+    from matplotlib.figure import Figure
+
     figure, png = Figure(figsize=size, layout="constrained"), io.BytesIO()
     ax = figure.subplots()
     ax.spines[["top", "right"]].set_visible(False)

@@ -1,14 +1,18 @@
 """What a design's report says, as plain text."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 from scipy.special import ndtr
 
 from footrel.checks import quietly
-from footrel.errors import ConvergenceError
+from footrel.design.cautions import ranked
+from footrel.design.findings import Findings
+from footrel.design.settlement import expected_settlement
+from footrel.errors import DOUBT, UNSAFE, Caution, ConvergenceError
 from footrel.estimators.design_point.form import form
 from footrel.models.settlement import Settlement
 from footrel.uncertainty.distributions import Distribution
@@ -18,8 +22,6 @@ from footrel.uncertainty.soil import FractionOfPhi, Soil, Zone, given
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from footrel.design.result import WidthDesign
 
 Rows = list[tuple[str, str]]
 _NAMES = {
@@ -39,15 +41,71 @@ class Ground(Protocol):
 
     @property
     def cautions(self) -> Sequence[str]: ...
+    @property
+    def layers(self) -> Sequence[Any]: ...
+    def soil(self, near: Any, *, final: bool) -> Soil: ...
+    def is_final(self, soil: Soil) -> bool: ...
     def tables(self) -> Mapping[str, Any]: ...
     def plot(self, ax: "Axes") -> "Axes": ...
     def near_of(self, soil: Soil) -> Mapping[Any, float] | None: ...
     def with_high_scatter(self, soil: Soil) -> Soil: ...
-    def departures(self, soil: Soil, surcharge: float, depth: float) -> list[str]: ...
+    def departures(self, soil: Soil, surcharge: float, depth: float) -> Sequence[str]: ...
 
 
-def meaning(design: "WidthDesign") -> str:
-    """The two reliability indices as chances."""
+class Review(NamedTuple):
+    """Every caution about a design, the gravest first, and the paragraph on the soil's scatter."""
+
+    cautions: list[Caution]
+    doubt: str = ""
+
+
+def review(
+    design: Findings,
+    ground: Ground | None,
+    notes: Sequence[str] = (),
+    words: Callable[[Caution], str] = lambda caution: caution.finding,
+) -> Review:
+    """`notes` are more cautions, as from reading files. `words` rewords the design's own."""
+    own = [Caution(words(c), c.consequence, setting=c.setting) for c in design.cautions if words(c)]
+    if not design.converged:
+        own = [Caution(f"Do not use it. {design.verdict}", UNSAFE)]
+    if ground is None:
+        return Review(ranked([*notes, *own]))
+    paragraph, depth, near = "", design.domain.depth, ground.near_of(design.soil)
+    if near is not None:
+        paragraph, falls = doubt(design, ground)
+        own += falls
+    if near is not None and not ground.is_final(design.soil):
+        with suppress(ConvergenceError, ValueError), quietly():
+            final = replace(design.soil, zones=ground.soil(near, final=True).zones)
+            mm = 1000 * expected_settlement(Settlement(design.footing, final, design.domain), 1)
+            finding = (
+                "Only the immediate settlement was checked. Once the clay has consolidated, it is "
+                f"expected to be {mm:.0f} mm, and {1000 * design.settlement_limit:g} mm is allowed."
+            )
+            own = [
+                Caution(finding, UNSAFE, setting="final"),
+                *(c for c in own if c.setting != "final"),
+            ]
+    if ground.layers[-1].kind == "clay":
+        finding = (
+            f"The analysis ends in clay, on a rigid base {depth:g} m below the footing. If the "
+            "clay goes on, it will settle more."
+        )
+        own.append(Caution(finding, DOUBT, setting="bottom"))
+    departures = ground.departures(design.soil, design.footing.surcharge, depth)
+    return Review(ranked([*notes, *departures, *ground.cautions, *own]), paragraph)
+
+
+def _kind(design: Findings, ground: Ground | None) -> str:
+    """Which settlement was checked, if that is known."""
+    if hasattr(design.soil, "settlement_caution"):
+        return "immediate "
+    return "final " if ground is not None and ground.is_final(design.soil) else ""
+
+
+def meaning(design: Findings, ground: Ground | None) -> str:
+    """The two reliability indices as chances, and the settlement."""
 
     def chance(beta: float, bound: bool = False) -> str:
         if math.isnan(beta):
@@ -60,14 +118,16 @@ def meaning(design: "WidthDesign") -> str:
         return f"{'less than' if bound else 'about'} 1 in {odds:,.0f}"
 
     return (
-        f"At that width, the chance that it collapses is {chance(design.beta_bearing)}. The chance "
-        f"that it settles more than {1000 * design.settlement_limit:g} mm is "
-        f"{chance(design.beta_settlement, design.settlement_is_bound)}. Both hold only under the "
-        "assumptions and limits below."
+        f"At that width, the chance that it collapses is {chance(design.beta_bearing)}. Its "
+        f"{_kind(design, ground)}settlement is expected to be "
+        f"{1000 * design.expected_settlement:.0f} mm, and the chance that it passes "
+        f"{1000 * design.settlement_limit:g} mm is "
+        f"{chance(design.beta_settlement, design.settlement_is_bound)}. These are chances in 50 "
+        "years, the period of the usual targets, if the load is the greatest in that time."
     )
 
 
-def inputs(design: "WidthDesign") -> Rows:
+def inputs(design: Findings) -> Rows:
     """What the user asked for."""
     footing, domain, water = design.footing, design.domain, design.soil.water_table
     shaken = ", in the soil" + " and the structure" * design.collapse.structure_inertia
@@ -80,7 +140,10 @@ def inputs(design: "WidthDesign") -> Rows:
         ("Water, m below its base", "none" if water is None else stated(water)),
         ("Footing", f"A rigid strip with a {footing.base} base"),
         ("Settlement limit", f"{1000 * design.settlement_limit:g} mm, at the centre"),
-        *((f"Target β, {state}", f"{beta:g}") for state, beta in design.targets.items()),
+        *(
+            (f"Target β in 50 years, {state}", f"{beta:g}")
+            for state, beta in design.targets.items()
+        ),
         (
             "Modelled ground",
             f"{domain.width:g} by {domain.depth:g} m, refinement {domain.refinement:g}",
@@ -136,8 +199,8 @@ def stated(value: float | Distribution | RandomField | FractionOfPhi) -> str:
     return f"{type(value).__name__} with mean {value.mean:g} and {spread}{between}"
 
 
-def doubt(design: "WidthDesign", ground: Ground) -> tuple[str, bool]:
-    """How far both indices fall if each layer scatters as much as it may, and if that is grave."""
+def doubt(design: Findings, ground: Ground) -> tuple[str, list[Caution]]:
+    """How far both indices fall if each layer scatters as much as it may, and the grave falls."""
     footing, limit = design.footing, design.settlement_limit
 
     def by_form(state: str, soil: Soil) -> float:
@@ -149,7 +212,7 @@ def doubt(design: "WidthDesign", ground: Ground) -> tuple[str, bool]:
             return form(failure, check=False, progress=False).beta
 
     betas, effects = {"bearing": design.beta_bearing}, []
-    serious = False
+    falls = []
     if not design.settlement_is_bound:
         betas["settlement"] = design.beta_settlement
     for state, beta in betas.items():
@@ -157,33 +220,40 @@ def doubt(design: "WidthDesign", ground: Ground) -> tuple[str, bool]:
             usual, high = (
                 by_form(state, s) for s in (design.soil, ground.with_high_scatter(design.soil))
             )
-        except ConvergenceError:
+        except (ConvergenceError, ValueError):
             effects.append(f"the effect on β for {state} could not be found")
             continue
         # FORM's own beta lacks the design's corrections, so only its change is used.
         moved = beta * high / usual if usual > 1 else beta + high - usual
-        serious |= moved < design.targets[state] - 1
         effects.append(f"β for {state} would go from {beta:.1f} to about {moved:.1f}")
+        if (short := design.targets[state] - moved) > 0.5:
+            finding = (
+                "The soundings leave doubt about how the soil scatters. At the worst that they "
+                f"allow, {effects[-1]}. More soundings would narrow this."
+            )
+            falls.append(Caution(finding, UNSAFE if short > 1 else DOUBT))
     return (
         "The design takes each layer's COV and θ at their best estimates. If the COV and the "
         "vertical θ of every layer were at the upper ends of their 95% intervals at once, which is "
         f"unlikely, {', and '.join(effects)}. More soundings narrow those intervals."
-    ), serious
+    ), falls
 
 
-def limits(design: "WidthDesign") -> list[str]:
+def limits(design: Findings, ground: Ground | None) -> list[str]:
     """What the analysis leaves out."""
-    undrained = any(p.phi is not None and mean_range(p.phi)[1] == 0 for p in design.soil.parts())
-    consolidation = " The clay here will consolidate as well, which is often the larger part."
+    settlement = {
+        "final ": "Settlement is final: it includes the consolidation of any clay, but no creep.",
+        "immediate ": "Settlement is immediate. The clay will consolidate as well.",
+        "": "Settlement is immediate or final, as the soil's E is undrained or drained.",
+    }
     return [
-        "Settlement is immediate: it has no consolidation and no creep."
-        + undrained * consolidation,
+        settlement[_kind(design, ground)],
         "The footing is long, and the soil does not change along it (plane strain).",
         f"The ground is level, and rests on a rigid base {design.domain.depth:g} m below the "
         "footing. The soil above the footing's base adds weight, but no strength.",
         "The soil is elastic until it yields by Mohr-Coulomb's rule. Water does not flow, and sand "
         "does not liquefy.",
-        "The errors given for β are those of the computation. The doubt about the inputs and the "
-        "model is usually greater.",
+        "The ± of each β is one standard error of the computation: sampling, the mesh and the "
+        "truncation of the fields. The doubt about the inputs and the model is usually greater.",
         "footrel is a tool for research and teaching. It checks no design code, nor the concrete.",
     ]

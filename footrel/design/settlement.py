@@ -1,96 +1,68 @@
-"""The reliability of trial widths against settlement, by finite elements."""
+"""The reliability of trial footings against settlement, by finite elements."""
 
 import math
-from contextlib import AbstractContextManager
 
 import numpy as np
 
-from footrel.checks import Array
-from footrel.design.bearing import BearingTrials
-from footrel.design.brief import Brief
-from footrel.design.reliability import MOST_BETA, Estimate, design_point, sampled
-from footrel.estimators.design_point.margin import Margin
-from footrel.estimators.design_point.rivals import across
+from footrel.design.problem import WidthProblem
+from footrel.design.trials import AMPLE, MOST_BETA, Trials
+from footrel.models.base import Threshold
 from footrel.models.settlement import BeyondCollapse, Settlement
 
-BOUND_LINES = 8
-CLEAR_OF_COLLAPSE = 1.2  # standard deviations
-ENOUGH = 1.0  # of beta above its target: past this a bound will do, if collapse is as near
+MESH_DOUBT = 0.5  # in beta: more than refining has been seen to take off
+SOILS = 12  # for the expected settlement
 
 
-class SettlementTrials:
-    """A solve near collapse takes 100 times as long, so beta is estimated only where it matters.
+class SettlementTrials(Trials):
+    name = "settlement"
 
-    `estimates` are by line sampling. Widths that are plainly safe get lower `bounds`, and those
-    that fail even at the median get only a `guess`.
-    """
-
-    def __init__(self, brief: Brief, bearing: BearingTrials) -> None:
-        self.brief, self.bearing = brief, bearing
-        self.estimates: dict[int, Estimate] = {}
-        self.bounds: dict[int, float] = {}
-        self._guesses: dict[int, tuple[float, Array]] = {}  # with the direction toward failure
+    def __init__(self, problem: WidthProblem) -> None:
+        super().__init__(problem)
         self._models: dict[int, Settlement] = {}
 
-    def beta(self, width: int) -> float:
-        """The best that is known, or needs to be."""
-        if (guess := self.guess(width)) < -0.5:
-            return guess
-        if width not in self.estimates and width not in self.bounds:
-            clear = self.bearing.beta(width) - CLEAR_OF_COLLAPSE
-            with self.brief.trying(width, "settlement"), self._margin(width) as margin:
-                self._assess(width, margin, clear)
-        return self.bounds[width] if width in self.bounds else self.estimates[width].beta
+    def model(self, size: int) -> Settlement:
+        if size not in self._models:
+            given = self.problem
+            self._models[size] = Settlement(given.footing(size), given.soil, given.domain)
+        return self._models[size]
 
-    def guess(self, width: int) -> float:
-        """Beta if ln(settlement) were linear in u, from one gradient."""
-        if width not in self._guesses:
-            with self.brief.trying(width, "settlement"):
-                self._guesses[width] = self._guess(width)
-        return self._guesses[width][0]
+    def limit_state(self, size: int) -> Threshold:
+        return self.model(size).exceeds(self.problem.settlement_limit)
 
-    def _margin(self, width: int) -> AbstractContextManager[Margin]:
-        return self.brief.margin(self._models[width], self.brief.settlement_limit, -1)
-
-    def _guess(self, width: int) -> tuple[float, Array]:
-        brief = self.brief
+    def shortcut(self, size: int) -> float | None:
+        """Far below the target, one gradient will do."""
         try:
-            model = self._models[width] = Settlement(brief.footing(width), brief.soil, brief.domain)
+            model, limit = self.model(size), self.problem.settlement_limit
         except BeyondCollapse:
-            return -math.inf, np.empty(0)
-        with self._margin(width) as margin:
-            g, gradient = margin.at(np.zeros(model.dim))
-        if gradient is None or not g > -math.inf:
-            return -math.inf, np.empty(0)
-        slope = float(np.linalg.norm(gradient))
-        return g / max(slope, 1e-3), -gradient / (slope or 1)
+            return -math.inf
+        if not model.dim:  # only the earthquake is random, and it plays no part here
+            return math.inf if model.at_mean() < limit else -math.inf
+        [median], [gradient] = model.evaluate_with_gradient(np.zeros((1, model.dim)))
+        if not median < math.inf:
+            return -math.inf
+        beta = math.log(limit / median) / max(float(np.linalg.norm(gradient)) / median, 1e-3)
+        return beta if beta < self.target - 1 else None
 
-    def _assess(self, width: int, margin: Margin, clear: float) -> None:
-        """`clear` is the distance within which collapse, and its slow solves, are rare."""
-        guess, alpha = self._guesses[width]
-        target = self.brief.targets["settlement"]
-        if not len(alpha):  # only the earthquake is random, and it plays no part here
-            self.estimates[width] = Estimate(math.copysign(math.inf, guess))
-            return
-        distance = min(clear, target + ENOUGH) if guess > clear else math.inf
-        if target + 0.3 < distance < math.inf and self._stands(margin, alpha, distance):
-            self.bounds[width] = distance
-            return
-        start = min(guess, clear, MOST_BETA / 2) * alpha
-        if (point := design_point(margin, start)) is None:
-            self.estimates[width] = Estimate(-math.inf)
-        elif point.beta > MOST_BETA:
-            self.bounds[width] = MOST_BETA
-        else:
-            self.estimates[width] = sampled(margin, point, self.brief.seed)
+    def is_worth_refining(self, beta: float) -> bool:
+        """So far above its target, it is near collapse, where finer meshes are slow."""
+        return beta < self.target + AMPLE + MESH_DOUBT
 
-    def _stands(self, margin: Margin, alpha: Array, distance: float) -> bool:
-        """Whether no line has failed yet, at `distance` along the most dangerous direction."""
-        for _ in range(2):
-            g, gradient = margin.at(distance * alpha)
-            if not g > 0:
-                return False
-            if gradient is not None and gradient.any():
-                alpha = -gradient / np.linalg.norm(gradient)
-        feet = np.random.default_rng(self.brief.seed).standard_normal((BOUND_LINES, len(alpha)))
-        return bool(np.all(margin.values(across(feet, alpha) + distance * alpha) > 0))
+    def bound(self, size: int) -> float | None:
+        """What beta is surely above, if it was too great to refine."""
+        if (beta := self.beta(size)) == math.inf or self.nearest(size).refined:
+            return None
+        return None if self.is_worth_refining(beta) else min(self.target + AMPLE, MOST_BETA)
+
+
+def expected_settlement(model: Settlement, seed: int) -> float:
+    """The mean over the soils that stand, in m.
+
+    It is that of the lognormal which fits the median soil, corrected by a few random soils.
+    """
+    if not model.dim:
+        return model.at_mean()
+    [median], [gradient] = model.evaluate_with_gradient(np.zeros((1, model.dim)))
+    u = np.random.default_rng(seed).standard_normal((SOILS // 2, model.dim))
+    u, slope = np.vstack([u, -u]), gradient / median
+    ratios = model.evaluate(u) / np.exp(u @ slope)
+    return float(math.exp(slope @ slope / 2) * ratios[np.isfinite(ratios)].mean())

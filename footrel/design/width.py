@@ -1,31 +1,38 @@
 """The least width of a strip footing that meets target reliability indices."""
 
+import itertools
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from footrel.checks import finite, flag, positive, warn
 from footrel.design.bearing import BearingTrials
-from footrel.design.brief import Brief
-from footrel.design.progress import progress_line
+from footrel.design.problem import LoadProblem, WidthProblem
 from footrel.design.result import WidthDesign, summarise
 from footrel.design.search import least_width
-from footrel.design.settlement import SettlementTrials
-from footrel.errors import ConvergenceError
+from footrel.design.settlement import SettlementTrials, expected_settlement
+from footrel.design.trials import AMPLE, Trials
+from footrel.errors import UNSAFE, Caution, ConvergenceError
 from footrel.models.footing import Domain, Footing
 from footrel.models.footing_model import checked_kh
 from footrel.models.layout import checked_domain
+from footrel.runs.progress import Progress
 from footrel.runs.runner import choose_seed
 from footrel.runs.watch import heed
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil, uncertain
 
-FIRST_WIDTH = 150  # cm
-AMPLE = 1.3  # times the first width for bearing: the last is seldom more
-# A beta this little above its target ends a search; it is about the error of each estimate.
-SLACK = {"bearing": 0.03, "settlement": 0.08}
+FIRST_SIZE = 150
+ROOM = 1.3  # times the first size for bearing: the last is seldom more
+SLACK = 0.04  # a beta this little above its target ends a search; its own error is greater
 SPREAD = (0.75, 1.35)  # more widths for the plot, as multiples of the answer
+LOAD_SIZES = (100, 5000)  # from the whole load to a fiftieth of it
+LOAD_SPARE = 0.95  # of the greatest load found, so that a design for it does not just miss
+
+
+class OutOfReach(Exception):
+    """The greatest size does not meet the target of the trials in `args`."""
 
 
 def design_width(
@@ -47,19 +54,33 @@ def design_width(
     workers: Any = None,
     progress: bool | None = None,
 ) -> WidthDesign:
-    """The least width of a rigid footing that meets both targets under `load` (kN/m).
+    """The least width of a rigid footing that meets a target β for settlement and for bearing.
 
-    `settlement_limit` (at the centre), the widths and `eccentricity` are in m, `surcharge` in kPa.
-    Every width stands on the same `domain`, whose base is rigid. Left out, it is 40 x 10 m, or
-    larger in proportion for a `max_width` over 5 m. That defaults to a fifth of the domain's
-    width, or to 5 m without a domain.
+    Both β are corrected for the mesh and for truncation. If no width will do, a ValueError says
+    what load would.
 
-    `load` is the vertical part of a load at `inclination` degrees. `kh` and `structure_inertia`
-    are as in LimitAnalysis, and act on bearing alone.
+    - `load`: the vertical part of the load, in kN/m. The default targets are for 50 years, so it
+      is the greatest in that time.
+    - `soil`: a Soil, whose depth 0 is the footing's base.
+    - `domain`: level ground on a rigid base, the same for every width. Left out, it is 40 x 10 m,
+      or larger in proportion for a `max_width` over 5 m.
+    - `settlement_limit`: in m, at the centre.
+    - `beta_settlement`, `beta_bearing`: the targets, from 0 to 8.
+    - `min_width`, `max_width`: in m. The latter defaults to a fifth of the domain's width, or 5 m.
+    - `eccentricity` (m), `surcharge` (kPa), `inclination` (degrees): as in Footing.
+    - `kh` (g), `structure_inertia`: as in LimitAnalysis. They act on bearing alone.
+    - `seed`, `workers`, `progress`: as for `monte_carlo`.
 
-    Settlement is by finite elements, and bearing by limit analysis with an allowance for psi < phi.
-    A target that `max_width` does not meet raises ValueError.
+    >>> import footrel as fr
+    >>> clay = fr.Soil(E=80e3, nu=0.3, c=fr.LogNormal(mean=60, cov=0.25), phi=0, gamma=18)
+    >>> design = fr.design_width(200, clay, fr.Domain(16, 5, refinement=0.5), seed=1)
+    >>> round(design.width, 1), design.governs
+    (1.7, 'bearing')
     """
+    if isinstance(domain, Domain) and domain.slope:
+        raise ValueError(
+            "design_width takes level ground only. Beside a slope, try widths with LimitAnalysis."
+        )
     if max_width is None:
         max_width = domain.width / 5 if isinstance(domain, Domain) else 5.0
     narrowest, widest = _centimetres(min_width, max_width, eccentricity)
@@ -82,97 +103,111 @@ def design_width(
         "settlement": _target("beta_settlement", beta_settlement),
         "bearing": _target("beta_bearing", beta_bearing),
     }
-    brief = Brief(
-        footing, soil, domain, kh, structure_inertia, float(settlement_limit), targets,
-        choose_seed(seed), workers,
-    )  # fmt: skip
-    with progress_line(brief, progress), one_blas_thread():
-        design = _design(brief, narrowest, widest)
+    with Progress(progress, "design", None, " solves") as bar, one_blas_thread():
+        problem = WidthProblem(
+            footing, soil, domain, kh, structure_inertia, float(settlement_limit), targets,
+            (narrowest, widest), choose_seed(seed), workers, bar,
+        )  # fmt: skip
+        design = _design(problem)
     for caution in design.cautions:
         warn(caution)
     return design
 
 
-def _design(brief: Brief, narrowest: int, widest: int) -> WidthDesign:
-    """Widen for bearing and for settlement in turn, until both hold at one width."""
-    bearing = BearingTrials(brief)
-    settlement = SettlementTrials(brief, bearing)
-
-    def least(state: str, beta_at: Callable[[int], float], start: int, guess: int) -> int | None:
-        return least_width(beta_at, brief.targets[state], start, widest, SLACK[state], guess)
-
-    def for_bearing(start: int, guess: int) -> int:
-        width = least("bearing", bearing.beta, start, guess)
-        for _ in range(4):  # the first measurement moves the answer most, and the rest little
-            if bearing.is_measured_near(width or widest):
-                break
-            bearing.measure(width or widest)
-            width = least("bearing", bearing.beta, start, width or widest)
-        if width is None:
-            raise ValueError(
-                _unreachable(brief, "bearing", bearing.beta(widest), bearing.troubles(widest))
-            )
-        return width
-
-    def for_settlement(start: int, first: int) -> int:
-        if start in settlement.estimates and settlement.beta(start) >= brief.targets["settlement"]:
-            return start
-        # One gradient a width brings the search near, and lines end it.
-        guess = least("settlement", settlement.guess, start, first)
-        width = least("settlement", settlement.beta, start, guess or widest)
-        if width is None:
-            raise ValueError(_unreachable(brief, "settlement", settlement.beta(widest), []))
-        return width
-
-    width, governs = narrowest, "min_width"
+def _design(problem: WidthProblem) -> WidthDesign:
+    bearing, settlement = BearingTrials(problem), SettlementTrials(problem)
+    narrowest, widest = problem.sizes
     try:
-        # Unmeasured, bearing asks for too little. If settlement asks for far more, it goes first.
-        rough = least("bearing", bearing.beta, narrowest, FIRST_WIDTH) or widest
-        heed(estimate=f"about {rough / 100:.2f} m or more, for bearing alone")
-        ample = min(max(round(AMPLE * rough), FIRST_WIDTH // 2), widest)
-        if rough < ample and settlement.guess(ample) < brief.targets["settlement"] - 0.3:
-            wider, state = for_settlement(rough, ample), "settlement"
-        else:
-            wider, state = for_bearing(width, rough), "bearing"
-        while True:
-            width, governs = (wider, state) if wider > width else (width, governs)
-            heed(estimate=f"at least {width / 100:.2f} m")
-            wider, state = for_settlement(width, width), "settlement"
-            if wider == width:
-                wider, state = for_bearing(width, width), "bearing"
-            if wider == width:
-                break
-        for factor in SPREAD:
+        width, governs = _least_for_both(bearing, settlement)
+        for factor in () if governs == "settlement" else SPREAD:
             other = min(max(round(factor * width), narrowest), widest)
-            if all(abs(math.log(other / tried)) > 0.15 for tried in bearing.tried):
+            if all(abs(math.log(other / tried)) > 0.15 for tried in bearing.first_order):
+                points = bearing.design_points
                 bearing.beta(other)
-        return summarise(bearing, settlement, width, governs)
+                bearing.design_points = points
+        return summarise(bearing, settlement, width, governs, done=True)
+    except OutOfReach as missed:
+        raise ValueError(_out_of_reach(*missed.args)) from None
     except ConvergenceError as error:
-        safe = [w for w, beta in bearing.betas().items() if beta >= brief.targets["bearing"]]
-        width, governs = (
-            (width, governs) if width in safe else (min(safe, default=widest), "bearing")
-        )
+        safe = [w for w in bearing.first_order if bearing.beta(w) >= bearing.target]
+        width = min(safe, default=widest)
         raise ConvergenceError(
-            f"The design stopped at {brief.step}: {str(error).rstrip('.')}. Try another "
+            f"The design stopped at {problem.step}: {str(error).rstrip('.')}. Try another "
             f"refinement of the domain. The error's .partial holds the unchecked design, "
             f"{width / 100:.2f} m.",
-            summarise(bearing, settlement, width, governs, converged=False),
+            summarise(bearing, settlement, width, "bearing", done=False),
         ) from error
 
 
-def _unreachable(brief: Brief, state: str, beta: float, troubles: list[str]) -> str:
-    mends = {
-        "bearing": "lower the load or the target, or reduce the uncertainty of the strength (a "
-        "lognormal strength, unlike a normal one, cannot fall to zero)",
-        "settlement": "allow more settlement, or lower the load or the target (a wider footing "
-        "loads deeper soil, so settlement falls only slowly with width)",
-    }
-    reached = f"β is only {beta:.2f}" if beta > -0.5 else "it is more likely to fail than not"
-    missed = (
-        f"No width up to {brief.widest.width:g} m meets beta_{state} = {brief.targets[state]:g}: "
-        f"there {reached}."
+def _least_for_both(bearing: BearingTrials, settlement: SettlementTrials) -> tuple[int, str]:
+    """Grow for each limit state in turn, until both hold at one size; and which of them set it."""
+    size, greatest = bearing.problem.sizes
+    rough = roomy = min(max(FIRST_SIZE, size), greatest)
+    # The one that seems to govern goes first, so that the other is measured only once. Settlement
+    # is slow to solve near collapse, so it is tried where bearing has room.
+    if bearing.beta(roomy) < bearing.target + AMPLE or settlement.beta(roomy) >= settlement.target:
+        rough = least_width(bearing.beta, bearing.target, size, greatest, 0.2, rough) or greatest
+        heed(estimate=f"about {bearing.problem.footing(rough).width:.2f} m, for bearing alone")
+        roomy = min(max(round(ROOM * rough), FIRST_SIZE // 2), greatest)
+    order: list[Trials] = [bearing, settlement]
+    if bearing.beta(rough) >= bearing.target and settlement.beta(roomy) < settlement.target:
+        order, rough = order[::-1], roomy
+    governs, met = "min_width", 0
+    for trials in itertools.cycle(order):
+        needed = _least(trials, size, rough)
+        governs, met = (trials.name, 1) if needed > size else (governs, met + 1)
+        size = rough = needed
+        heed(estimate=f"at least {bearing.problem.footing(size).width:.2f} m")
+        if met == len(order):
+            break
+    return size, governs
+
+
+def _least(trials: Trials, least: int, guess: int) -> int:
+    """Search by FORM, measure there, and search again, until the answer has been measured."""
+    greatest = trials.problem.sizes[1]
+    while True:
+        found = least_width(trials.beta, trials.target, least, greatest, SLACK, guess)
+        if not trials.improve(guess := found or greatest):
+            if found is None:
+                raise OutOfReach(trials)
+            return found
+
+
+def _out_of_reach(trials: Trials) -> Caution:
+    """What the widest footing reaches, and what load it could take."""
+    problem, state = trials.problem, trials.name
+    widest, beta = problem.sizes[1], trials.beta(problem.sizes[1])
+    reached = f"β is only {beta:.2f}" if beta > 0 else "it is more likely to fail than not"
+    said = [f"No width up to {widest / 100:g} m meets the target for {state}, β = "]
+    said[0] += f"{trials.target:g}: there {reached}."
+    if isinstance(trials, BearingTrials):
+        said += [each.finding for each in trials.troubles(widest)]
+    elif isinstance(trials, SettlementTrials) and beta > -math.inf:
+        with problem.trying(widest, "the expected settlement"):
+            expected = 1000 * expected_settlement(trials.model(widest), problem.seed)
+        limit = 1000 * problem.settlement_limit
+        said.append(f"It is expected to settle {expected:.0f} mm, and {limit:g} mm is allowed.")
+    lighter = LoadProblem(**vars(replace(problem, sizes=LOAD_SIZES)))
+    try:
+        size, _ = _least_for_both(BearingTrials(lighter), SettlementTrials(lighter))
+        load = LOAD_SPARE * lighter.footing(size).mean_load
+        step = 10 ** math.floor(math.log10(load) - 1)
+        load = load // step * step
+        said.append(f"That width would meet both targets under a mean load of {load:,g} kN/m.")
+    except OutOfReach:
+        said.append("Even a fiftieth of the load would be too much.")
+    except ConvergenceError:
+        said.append("No load that would do could be found.")
+    advice = {
+        "bearing": "reduce the uncertainty of the strength (a normal one can fall to zero)",
+        "settlement": "allow more settlement, which falls only slowly with width",
+    }[state]
+    advice = (
+        f"Raise max_width and the domain with it, lower the load or beta_{state} = "
+        f"{trials.target:g}, or {advice}."
     )
-    return " ".join([missed, *troubles, f"Raise max_width and the domain with it, {mends[state]}."])
+    return Caution(" ".join(said), UNSAFE, advice, f"beta_{state}")
 
 
 def _target(name: str, beta: float) -> float:

@@ -313,16 +313,7 @@ class LimitAnalysis(MeshedModel):
 
 
 class Uncorrected(LimitAnalysis):
-    """Without the mesh factor, which takes most of the time to build: for a search over widths."""
-
-    @property
-    def cells(self) -> Array:
-        """x, depth, width and height, in m, of the places where the soil is read."""
-        return self._problem.ground.cells
-
-    def mesh_factor_at(self, u: Array) -> float:
-        """The factor that would correct one realisation."""
-        return self._extrapolated(u[None])
+    """Without the mesh factor, which takes most of the time to build."""
 
     def _learn_from_the_mean(self) -> None:
         object.__setattr__(self, "mesh_factor", 1.0)

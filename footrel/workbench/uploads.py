@@ -72,6 +72,10 @@ class Uploads(anywidget.AnyWidget):
     """A button that adds files to `folder`, where they outlast the kernel. `.paths` lists them.
 
     No file is ever replaced: another of the same name gets a number.
+
+    >>> from footrel import workbench as wb
+    >>> wb.Uploads("a new folder").paths
+    []
     """
 
     _esm = _SCRIPT
@@ -91,7 +95,10 @@ class Uploads(anywidget.AnyWidget):
         return self._files()
 
     def _files(self) -> list[Path]:
-        return sorted(p for p in self._folder.glob("*") if p.is_file() and p.name[0] != ".")
+        hidden = ".", "~$"  # the second is Excel's, while a file is open
+        return sorted(
+            p for p in self._folder.glob("*") if p.is_file() and not p.name.startswith(hidden)
+        )
 
     def _list(self) -> None:
         names = ", ".join(path.name for path in self._files()) or "no files yet"

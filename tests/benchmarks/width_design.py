@@ -1,14 +1,14 @@
-"""The time of design_width, and its bearing beta against plain line sampling with other lines.
+"""The time of design_width, and its betas against fresh estimates at the chosen width.
 
 Run as `python tests/benchmarks/width_design.py [--check] [CASE ...]`.
 """
 
-import math
 import sys
 import time
 import warnings
 
 import footrel as fr
+from footrel.refinement.refined import hazard
 
 DOMAIN = fr.Domain(24, 8)
 
@@ -38,27 +38,28 @@ CASES = {
 }
 
 
-def reference_beta(design):
+def reference_betas(design):
+    """Each beta afresh, at the chosen width: by other lines, other soils and the plain models."""
     load, ratio = design.footing.load, design.dilation_ratio
-    state = design.collapse.below(fr.LogNormal(mean=load.mean / ratio, cov=load.cov))
-    found = fr.line_sampling(state, lines=80, seed=7, progress=False)
-    density = math.exp(-(found.beta**2) / 2) / math.sqrt(2 * math.pi)
-    return f"{found.beta:.2f} ± {found.pf * found.cov / density:.2f}"
+    lifted = fr.LogNormal(mean=load.mean / ratio, cov=load.cov)
+    states = {"bearing": design.collapse.below(lifted)}
+    if design.governs == "settlement":
+        model = fr.Settlement(design.footing, design.soil, design.domain)
+        states["settlement"] = model.exceeds(design.settlement_limit)
+    for name, state in states.items():
+        found = fr.line_sampling(state, target_cov=0.07, seed=7, progress=False)
+        found = fr.refine(state, found, progress=False)
+        yield f"{name} {found.beta:.2f} ± {found.cov / hazard(found.beta):.2f}"
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fr.FootrelWarning)
     for name in [word for word in sys.argv[1:] if word in CASES] or CASES:
         mean, ground, options = CASES[name]
-        load, began, cpu = (
-            fr.LogNormal(mean=mean, cov=0.1),
-            time.perf_counter(),
-            time.process_time(),
-        )
+        load = fr.LogNormal(mean=mean, cov=0.1)
+        began, cpu = time.perf_counter(), time.process_time()
         design = fr.design_width(load, ground, DOMAIN, seed=1, progress=False, **options)
         seconds, cpu = time.perf_counter() - began, time.process_time() - cpu
-        print(
-            f"\n{name}: {seconds:.0f} s ({cpu:.0f} s of CPU)\n{design}", *design.cautions, sep="\n"
-        )
+        print(f"\n{name}: {seconds:.0f} s ({cpu:.0f} s of CPU)\n{design}", flush=True)
         if "--check" in sys.argv:
-            print(f"Line sampling alone: {reference_beta(design)}", flush=True)
+            print("Afresh:", ", ".join(reference_betas(design)), flush=True)

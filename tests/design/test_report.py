@@ -44,7 +44,8 @@ def test_it_holds_the_whole_case_and_needs_nothing_else(case, tmp_path):
     assert re.findall(r"<b>([\d.]+) m</b>", page) == [f"{design.width:.2f}"]
     for part in (
         *(NAME, "a&b.gef", "mean 137 ", "seed 4711", version("footrel"), "2 m from the centre"),
-        *(f"{design.beta_bearing:.2f} ± ", "Nkt", "will consolidate", *ground.cautions),
+        *(f"{design.beta_bearing:.2f} ± ", "Nkt", "will consolidate", "50 years"),
+        *(caution.finding for caution in ground.cautions),
     ):
         assert part in text
     lower, upper = map(int, re.search(r"bound of (\d+) and an upper bound of (\d+)", text).groups())
@@ -52,6 +53,10 @@ def test_it_holds_the_whole_case_and_needs_nothing_else(case, tmp_path):
     before, after = map(
         float, re.search(r"bearing would go from (\S+) to about (\d\.\d)", text).groups()
     )
+    final = re.search(r"read this first:.*?consolidated, it is expected to be (\d+) mm", text)
+    assert int(final[1]) > 1000 * design.expected_settlement
+    assert text.index("Only the immediate") < text.index("the chance that it collapses")
+    assert not re.search(r"[a-z]_[a-z]+=|refinement=|interpret\(", text)
     assert after < before and "not one that this ground made" not in text
 
 

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 import math
 import re
 
@@ -10,7 +11,6 @@ from scipy.special import ndtr, ndtri
 import footrel as fr
 
 NC = 2 + math.pi
-pytestmark = pytest.mark.slow
 BOX = fr.Domain(16, 5, refinement=0.5)
 
 
@@ -64,6 +64,23 @@ def test_the_table_and_the_plot(on_clay):
     plt.close(ax.figure)
 
 
+def test_a_design_is_one_row_of_plain_numbers(on_clay):
+    row = json.loads(json.dumps(on_clay.to_dict()))
+    assert (row["width"], row["governs"], row["caution"]) == (on_clay.width, "bearing", "")
+    assert 0 < row["beta_bearing_error"] < 0.1
+
+
+@pytest.mark.slow
+def test_where_no_width_works_it_says_what_load_would():
+    with pytest.raises(ValueError, match="No width up to 1 m") as caught:
+        design(fr.LogNormal(mean=200, cov=0.1), clay(fr.LogNormal(mean=60, cov=0.25)), max_width=1)
+    (load, load_variance), (c, c_variance) = log_moments(1, 0.1), log_moments(60, 0.25)
+    exact = NC * math.exp(c - load - 3.8 * math.sqrt(load_variance + c_variance))
+    said = float(re.search(r"mean load of (\S+) kN/m", caught.value.args[0].finding)[1])
+    assert 0.85 * exact < said < exact
+
+
+@pytest.mark.slow
 def test_settlement_governs_on_soft_ground():
     result = design(200, clay(100, E=fr.LogNormal(mean=12e3, cov=0.3)))
     log_e, variance = log_moments(12e3, 0.3)
@@ -75,8 +92,12 @@ def test_settlement_governs_on_soft_ground():
     assert result.governs == "settlement"
     assert settlement(result.width) <= 0.025 < settlement(0.93 * result.width)
     assert result.beta_bearing == math.inf
+    # Settlement goes as 1 / E, whose mean is 1 + COV² over the mean of E.
+    mean = fr.Settlement(result.footing, clay(100, E=12e3), BOX).at_mean()
+    assert result.expected_settlement == pytest.approx(1.09 * mean, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_weak_layer_that_the_formula_cannot_see_widens_the_footing():
     soil = clay(fr.LogNormal(mean=25, cov=0.2), zones=[fr.Zone(depth=(0, 0.5), c=100)])
     result = design(200, soil, fr.Domain(40, 5), settlement_limit=0.2)
@@ -91,6 +112,7 @@ def test_a_weak_layer_that_the_formula_cannot_see_widens_the_footing():
     assert capacity(0.93 * result.width) < 200 < 1.01 * capacity(result.width)
 
 
+@pytest.mark.slow
 def test_a_conditioned_field_with_a_trend_meets_its_target_by_finite_elements():
     correlation = fr.Correlation("exponential", 20, 2)
     strength = fr.RandomField(
@@ -100,10 +122,11 @@ def test_a_conditioned_field_with_a_trend_meets_its_target_by_finite_elements():
     result = design(150, soil, settlement_limit=0.2)
 
     # Each line's crossing from two collapse loads, whose logarithm is nearly linear along it.
+    soil = clay(dataclasses.replace(strength, terms=400))
     alpha = fr.form(fr.SeismicCapacity(result.footing, soil, BOX).below(150)).alpha
     feet = np.random.default_rng(7).standard_normal((12, len(alpha)))
     feet -= np.outer(feet @ alpha, alpha)
-    elements = fr.BearingCapacity(result.footing, soil, BOX)
+    elements = fr.LimitAnalysis(result.footing, soil, fr.Domain(16, 5, refinement=1.4))
     near, far = (np.log(elements(feet + t * alpha) / 150) for t in (3.3, 4.3))
     beta = -ndtri(ndtr(-3.3 - near / (near - far)).mean())
     assert beta == pytest.approx(result.beta_bearing, abs=0.25)
@@ -111,6 +134,7 @@ def test_a_conditioned_field_with_a_trend_meets_its_target_by_finite_elements():
     assert result.curves["formula"][:, 1].max() > result.beta_bearing
 
 
+@pytest.mark.slow
 def test_sand_is_designed_for_the_elasto_plastic_load_at_its_design_value():
     soil = fr.Soil(E=200e3, nu=0.3, c=0, phi=fr.Normal(mean=36, std=1.5), psi=0, gamma=18)
     result = design(300, soil, fr.Domain(24, 5), surcharge=10, eccentricity=0.05)
@@ -122,6 +146,7 @@ def test_sand_is_designed_for_the_elasto_plastic_load_at_its_design_value():
     )
 
 
+@pytest.mark.slow
 def test_an_inclined_load_gives_greens_width():
     log_c, variance = log_moments(60, 0.25)
     c, h = math.exp(log_c - 3.8 * math.sqrt(variance)), 0.7
@@ -132,6 +157,7 @@ def test_an_inclined_load_gives_greens_width():
     assert "formula" not in result.capacity_at_mean
 
 
+@pytest.mark.slow
 def test_an_earthquake_that_pushes_the_structure_acts_as_an_inclination():
     soil = dataclasses.replace(clay(fr.LogNormal(mean=60, cov=0.25)), gamma=0)
     shaken = design(200, soil, kh=0.15, structure_inertia=True)
@@ -139,12 +165,14 @@ def test_an_earthquake_that_pushes_the_structure_acts_as_an_inclination():
     assert shaken.width == leaning.width > 1.1 * design(200, soil, kh=0.15).width
 
 
+@pytest.mark.slow
 def test_no_width_helps_where_the_ground_may_slide_by_itself():
     # 0.2 x 18 x 5 m = 18 kPa, which the clay falls below at beta = 3.25
     with pytest.raises(ValueError, match=r"only 3\.2.*without the footing"):
         design(50, clay(fr.LogNormal(mean=41.3, cov=0.25)), kh=0.2)
 
 
+@pytest.mark.slow
 def test_a_deep_weak_layer_that_the_mean_mechanism_misses_is_found():
     mud = fr.Zone(depth=(1.2, 5), c=fr.LogNormal(mean=45, cov=0.5))
     soil = clay(fr.LogNormal(mean=60, cov=0.05), zones=[mud])
@@ -156,22 +184,20 @@ def test_a_deep_weak_layer_that_the_mean_mechanism_misses_is_found():
     assert at_target.at_mean() == pytest.approx(200, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_bounded_strength_gives_a_bound_and_not_infinity():
     result = design(100, clay(fr.Uniform(lower=50, upper=70)), min_width=1)
     assert result.beta_bearing == 10 and "above 10" in repr(result)
 
 
-def test_progress_moves(capsys, monkeypatch):
-    monkeypatch.setattr("footrel.design.progress.TICK_SECONDS", 0.01)
-    design(200, clay(fr.LogNormal(mean=60, cov=0.25)), progress=True)
-    assert len(set(re.findall(r"Trying [^\[]*", capsys.readouterr().err))) > 3
-
-
-def test_the_least_width_allowed_may_govern():
-    result = design(50, clay(fr.LogNormal(mean=100, cov=0.1)), min_width=1)
+@pytest.mark.slow
+def test_the_least_width_allowed_may_govern_and_progress_moves(capsys):
+    result = design(50, clay(fr.LogNormal(mean=100, cov=0.1)), min_width=1, progress=True)
     assert (result.width, result.governs) == (1, "min_width")
+    assert len(set(re.findall(r"m under 50 kN/m: [a-z ]+", capsys.readouterr().err))) > 2
 
 
+@pytest.mark.slow
 def test_a_certain_strength_and_load_draw_a_warning():
     with pytest.warns(fr.FootrelWarning) as caught:
         soil = clay(60, E=fr.LogNormal(mean=80e3, cov=0.1))
@@ -180,6 +206,7 @@ def test_a_certain_strength_and_load_draw_a_warning():
     assert result.beta_bearing == math.inf
 
 
+@pytest.mark.slow
 def test_a_failed_allowance_keeps_the_unchecked_design(monkeypatch):
     monkeypatch.setattr(fr.BearingCapacity, "evaluate", lambda self, u: np.full(len(u), np.nan))
     soil = fr.Soil(E=80e3, nu=0.3, c=10, phi=fr.Normal(mean=25, std=2), gamma=18)
@@ -190,6 +217,7 @@ def test_a_failed_allowance_keeps_the_unchecked_design(monkeypatch):
     assert "It failed" in repr(partial)
 
 
+@pytest.mark.slow
 def test_a_failed_search_is_an_error_and_not_an_infinite_beta(monkeypatch):
     def no_answer(self, u):
         return np.full(len(u), np.nan), np.full(u.shape, np.nan)
@@ -203,11 +231,15 @@ def test_a_failed_search_is_an_error_and_not_an_infinite_beta(monkeypatch):
 @pytest.mark.parametrize(
     ("soil", "options", "message"),
     [
-        (clay(fr.Normal(mean=60, cov=0.3)), {}, "up to 3.2 m meets beta_bearing = 3.8.*only 2.6"),
-        (clay(200, E=fr.LogNormal(mean=2e3, cov=0.2)), {}, "meets beta_settlement = 1.5"),
+        (
+            clay(fr.Normal(mean=60, cov=0.3)),
+            {},
+            "up to 3.2 m .* bearing, β = 3.8.*only 2.6.*fiftieth",
+        ),
         (clay(60), {}, "Nothing is random"),
     ],
 )
+@pytest.mark.slow
 def test_what_cannot_be_designed_says_why(soil, options, message):
     with pytest.raises(ValueError, match=message):
         design(200, soil, **options)
@@ -223,6 +255,7 @@ def test_what_cannot_be_designed_says_why(soil, options, message):
         ({"eccentricity": 0.6}, "six times the eccentricity"),
         ({"max_width": 20}, "widen the domain"),
         ({"seed": -1}, "seed"),
+        ({"domain": fr.Domain(40, 9, slope=fr.Slope(30, 3, 1))}, "LimitAnalysis"),
         ({"kh": 2}, "fraction of g"),
         ({"inclination": 95}, "between -90 and 90"),
     ],

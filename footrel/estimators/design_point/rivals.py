@@ -1,3 +1,0 @@
-"""The former home of `across`."""
-
-from footrel.estimators.design_point.search import across as across
