@@ -103,7 +103,7 @@ class Sweep:
         function's numbers. Each value of the other parameters gets a line, coloured by the
         parameter `by`. `label` opens each line's name in the legend. `ax` is the axes to draw on.
         """
-        from footrel.sweeps.curves import plot_sweep
+        from footrel.sweeps.sweep_plot import plot_sweep
 
         return plot_sweep(self.table, self.parameters, self.remarks, x, y, ax, by, label)
 
