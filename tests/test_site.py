@@ -14,6 +14,7 @@ from footrel.catalogue import shipped_notebooks
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "build" / "site"
 PAGES = [*SITE.glob("*.html"), *SITE.glob("docs/*.html"), *SITE.glob("notebooks/*.html")]
+NOTEBOOKS = [f"notebooks/{path.stem}" for path in shipped_notebooks()]
 pytestmark = [
     pytest.mark.slow,  # and `make quick` must not judge an old build
     pytest.mark.skipif(not PAGES, reason="`make docs` builds the site"),
@@ -42,15 +43,15 @@ def test_every_finding_figure_and_public_name_is_there():
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-def test_notebooks_show_their_equations_and_fit_a_phone():
-    with browse((SITE / "index.html").as_uri(), ready="The footrel book") as page:
+def test_pages_show_their_equations_and_fit_a_phone():
+    with browse((SITE / "index.html").as_uri(), ready="Start here") as page:
         page.set_viewport_size({"width": 390, "height": 800})
         equations = 0
-        for notebook in shipped_notebooks():
-            page.goto((SITE / "notebooks" / f"{notebook.stem}.html").as_uri())
+        for name in ["docs/glossary", "docs/reference", *NOTEBOOKS]:
+            page.goto((SITE / f"{name}.html").as_uri())
             page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
-            assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0, notebook
-            assert page.evaluate("document.documentElement.scrollWidth") <= 390, notebook
+            assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0, name
+            assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
             equations += page.locator("mjx-container").count()
         assert equations > 0
         assert [url for url in page.fetched if not url.startswith(("file:", "data:"))] == []
