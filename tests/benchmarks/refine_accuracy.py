@@ -159,7 +159,7 @@ CASES = {
         clay_settlement, 200, partial(fr.monte_carlo, n=2500, seed=1), 4, (200, 30), False
     ),
     "crust on mud, collapse": Case(crust_collapse, 200, lines(50), 3, (80, 8), False),
-    "stiffness field, settlement": Case(stiffness_field, 100, lines(80), 4, (200, 30), False),
+    "stiffness field, settlement": Case(stiffness_field, 100, lines(80), 4, (400, 90), False),
     "wet sand, settlement": Case(sand_settlement, 200, lines(40), 2.5, (80, 12), False),
     "rough clay, collapse": Case(
         rough_clay_collapse, 60, partial(fr.importance_sampling, n=400, seed=1), 3, (150, 12)
@@ -170,7 +170,7 @@ CASES = {
     ),
     "crust on mud, settlement": Case(crust_settlement, 100, lines(40), 3, (80, 12)),
     "earthquake, collapse": Case(earthquake, 12, partial(fr.sorm, check=False), 3, (60, 6)),
-    "clay, pushed to collapse": Case(pushed_clay, 8, lines(24), 3, (100, 8)),
+    "clay, pushed to collapse": Case(pushed_clay, 8, lines(24), 3, (400, 12)),
     "buried, collapse": Case(buried, 100, lines(60), 3, (100, 8)),
     "beside a slope, collapse": Case(beside_a_slope, 100, lines(50), 2.5, (80, 8)),
     "on a weak slope, collapse": Case(weak_slope, 60, lines(40), 2.5, (50, 6)),
