@@ -178,11 +178,12 @@ def wait_for_redraw(panel, before, timeout=180):
 
 
 def try_explorer(page):
-    """Widen the footing: all of the explorer is in view, and its picture and numbers follow."""
+    """Widen the footing: the picture and the table are in view together, and both follow."""
     explorer = page.locator(".footrel-explorer")
     explorer.get_by_text("Settles over").wait_for()
     explorer.scroll_into_view_if_needed()
-    assert explorer.bounding_box()["height"] < 780
+    table = explorer.locator("table").bounding_box()
+    assert table["y"] + table["height"] - explorer.bounding_box()["y"] < 720
     before = picture_of(explorer)
     drag(page, explorer.locator(".widget-slider", has_text="Width"), 0.4)
     wait_for_redraw(explorer, before)
