@@ -11,8 +11,9 @@ from footrel.models.base import Model, checked_rows
 from footrel.models.footing import Domain, Footing
 from footrel.models.layout import checked_domain
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
+from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.sampler import SoilSampler
-from footrel.uncertainty.soil import Soil
+from footrel.uncertainty.soil import Soil, given
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,13 @@ def soil_of(sampler: SoilSampler, u: Array | None) -> dict[str, Array]:
 def water_of(sampler: SoilSampler, row: Array | None) -> float:
     """Likewise the depth of the water table, for one row."""
     return sampler.water_table(None if row is None else row[:, : sampler.dim])
+
+
+def has_grid_values(soil: Soil) -> bool:
+    """Whether a property is on a grid of its own, whose cells no theta describes."""
+    return any(
+        isinstance(each, GridValues) for part in soil.parts() for each in given(part).values()
+    )
 
 
 def one_row(u: ArrayLike | None, dim: int) -> Array | None:

@@ -11,11 +11,12 @@ from footrel.mechanics.grading import Graded, TooManyElements, graded_mesh
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import Section
 from footrel.models.footing import MOST_REFINEMENT
-from footrel.models.footing_model import FootingModel
+from footrel.models.footing_model import FootingModel, has_grid_values
 from footrel.uncertainty.sampler import SoilSampler
 from footrel.uncertainty.soil import Soil
 
 MOST_FOR_CELLS = 2_000  # elements, at refinement 1, with which a mesh follows a grid's cells
+FINE_GRAIN = 1 / 8  # footing widths; a random field with cells this small acts as a continuous one
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,9 @@ def edges_to_follow(
     try:
         graded_mesh(section, grading, 1, x, depth, most=MOST_FOR_CELLS)
     except TooManyElements:
+        size = max(np.diff(each).max(initial=0) for each in cells)
+        if size <= FINE_GRAIN * section.footing.width and not has_grid_values(soil):
+            return zones
         warn(
             f"The soil's grid, of {len(cells[0]) + 1} x {len(cells[1]) + 1} cells, is too fine for "
             "the mesh to follow. Each element reads it at four points, which can miss a thin seam "

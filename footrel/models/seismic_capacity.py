@@ -10,11 +10,10 @@ from footrel.checks import Array, flag, warn
 from footrel.mechanics.conti import bearing_pressure, failure_zone, ground_slides
 from footrel.models.base import checked_rows
 from footrel.models.footing import Domain, Footing
-from footrel.models.footing_model import FootingModel, checked_kh, soil_of
+from footrel.models.footing_model import FootingModel, checked_kh, has_grid_values, soil_of
 from footrel.uncertainty.distributions import Distribution
-from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.sampler import Cells, SoilSampler
-from footrel.uncertainty.soil import Soil, given
+from footrel.uncertainty.soil import Soil
 
 SOIL_INPUTS = ("c", "phi", "gamma")
 PAST_THE_RANGE = {
@@ -168,7 +167,7 @@ def _zone(width: float, centre: float, soil: Soil, domain: Domain) -> tuple[Cell
     right = min(centre + offset[-1], domain.width / 2)
     (theta_x, theta_y), (x_edges, depth_edges) = soil.shortest_theta(), soil.edges()
     x_cells, depth_cells = (
-        soil.cell_edges(domain.width, domain.depth) if _has_values(soil) else ((), ())
+        soil.cell_edges(domain.width, domain.depth) if has_grid_values(soil) else ((), ())
     )
     x_edges, depth_edges = x_edges + x_cells, depth_edges + depth_cells
     x = _grid_lines(left, right, theta_x, x_edges)
@@ -180,13 +179,6 @@ def _zone(width: float, centre: float, soil: Soil, domain: Domain) -> tuple[Cell
     area = np.clip(lower_edge[..., None] - depth[:-1], 0, dy).mean(axis=1) * dx[:, None]
     i, j = np.nonzero(area)
     return Cells(x[i] + dx[i] / 2, depth[j] + dy[j] / 2, dx[i], dy[j]), area[i, j] / area.sum()
-
-
-def _has_values(soil: Soil) -> bool:
-    """Whether a property is on a grid of its own, whose cells no theta describes."""
-    return any(
-        isinstance(value, GridValues) for part in soil.parts() for value in given(part).values()
-    )
 
 
 def _grid_lines(start: float, end: float, theta: float, edges: tuple[float, ...]) -> Array:

@@ -1,0 +1,61 @@
+"""Settlement limits near collapse: calls, time against the collapse probability, and Monte Carlo."""
+
+import time
+import warnings
+
+from cases import field
+
+import footrel as fr
+
+
+def random(mean, cov):
+    return field(fr.LogNormal(mean=mean, cov=cov), 20, 2)
+
+
+CLAY = fr.Soil(E=random(20e3, 0.3), nu=0.45, c=random(50, 0.3), phi=0, gamma=18)
+BOTH = fr.Soil(
+    E=random(60e3, 0.15), nu=0.3, c=random(20, 0.2), phi=random(30, 0.1), psi=15, gamma=18
+)
+SAND = fr.Soil(E=random(40e3, 0.3), nu=0.3, c=0, phi=random(35, 0.08), psi=5, gamma=18)
+DOMAIN, LINES = fr.Domain(24, 6), 40
+
+
+def sampled(state):
+    began = time.process_time()
+    result = fr.line_sampling(state, lines=LINES, seed=1, workers=1, progress=False)
+    return result, time.process_time() - began
+
+
+def against_collapse():
+    for name, soil, load, limit in (
+        ("Clay", CLAY, 200, 0.08),
+        ("c-phi", BOTH, 750, 0.1),
+        ("Sand", SAND, 500, 0.1),
+    ):
+        footing = fr.Footing(2, load)
+        result, seconds = sampled(fr.Settlement(footing, soil, DOMAIN).exceeds(limit))
+        _, peer = sampled(fr.LimitAnalysis(footing, soil, DOMAIN).below(load))
+        print(
+            f"{name}: Pf = {result.pf:.2g}, {result.calls / LINES:.1f} calls a line in all, "
+            f"{seconds:.1f} s on one core, {seconds / peer:.1f} times the collapse probability"
+        )
+
+
+def against_monte_carlo():
+    """At loads that fail often enough to count."""
+    for name, soil, load, limit, n in (
+        ("Clay", CLAY, 380, 0.08, 1000),
+        ("c-phi", BOTH, 1450, 0.1, 500),
+    ):
+        state = fr.Settlement(fr.Footing(2, load), soil, DOMAIN).exceeds(limit)
+        lines, counted = sampled(state)[0], fr.monte_carlo(state, n=n, seed=1, progress=False)
+        print(
+            f"{name}: {lines.pf:.3f} with a COV of {lines.cov:.0%} by lines; {counted.pf:.3f} with "
+            f"{counted.cov:.0%} by Monte Carlo, {counted.unsolved} unsolved"
+        )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", fr.FootrelWarning)
+    against_collapse()
+    against_monte_carlo()
