@@ -37,7 +37,8 @@ from footrel.uncertainty.soil import WATER_WEIGHT, Soil
 
 STRENGTH = ("c", "phi", "gamma")
 OUTCOMES = (outcomes.COLLAPSES, *outcomes.MEANINGS)
-ORDER = 1.25  # the mesh's error goes as the element size to this power, on the exact solutions
+# The mesh's error goes as the element size to this power, as measured on known cases.
+ORDER_ON_THE_SURFACE, ORDER_IF_BURIED = 1.25, 1.5
 MOST_CORRECTION = 0.2  # past this, the two meshes are too far apart to extrapolate with trust
 MOST_TRIANGLES = 50_000
 _MESH_FACTORS: dict[bytes, float] = {}
@@ -260,8 +261,10 @@ class LimitAnalysis(MeshedModel):
             if best is None or best.lower <= 0:
                 return 1.0
             loads[refinement] = best.load
+        buried = all(each.embedment for each in self.footings)
+        order = ORDER_IF_BURIED if buried else ORDER_ON_THE_SURFACE
         factor = (
-            loads[finer] / loads[own] * (loads[finer] / loads[finer / 2]) ** (1 / (2**ORDER - 1))
+            loads[finer] / loads[own] * (loads[finer] / loads[finer / 2]) ** (1 / (2**order - 1))
         )
         if abs(factor * loads[own] / loads[finer / 2] - 1) > MOST_CORRECTION:
             warn(

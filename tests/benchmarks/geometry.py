@@ -74,7 +74,11 @@ def bounds():
         ("wet sand", "buried"), ("wet sand", "buried by a slope"), ("crust", "buried by a slope"),
     ]:  # fmt: skip
         model = build(fr.LimitAnalysis, RANDOM[name], layout)
-        strict = model.bounds()
+        try:
+            strict = model.bounds()
+        except fr.ConvergenceError:
+            print(f"{name}, {layout}: no bounds")
+            continue
         print(
             f"{name}, {layout}: {strict.lower:.1f} <= {model.at_mean():.1f} <= {strict.upper:.1f}"
         )

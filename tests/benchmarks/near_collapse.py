@@ -1,4 +1,4 @@
-"""Settlement limits near collapse: calls, time against the collapse probability, and Monte Carlo."""
+"""Limits near collapse: calls, time against the collapse probability, and Monte Carlo."""
 
 import time
 import warnings
