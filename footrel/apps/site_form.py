@@ -165,8 +165,8 @@ class SiteForm:
             self.left_out = sorted({*self.left_out, key} - ({key} if change["new"] else set()))
             self._interpret()
 
-        name = html_text(self._soundings[key].name)
-        box = w.Checkbox(key not in self.left_out, description=name, description_allow_html=True)
+        name = self._soundings[key].name.replace("$", "＄")  # or it would be typeset as maths
+        box = w.Checkbox(key not in self.left_out, description=name)
         box.indent, box.layout.width = False, "190px"
         box.observe(ticked, "value")
         return box

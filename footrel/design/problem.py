@@ -33,6 +33,8 @@ class WidthProblem:
     step: str = ""
     calls: int = 0
 
+    soils = 4  # that `refine` solves again
+
     def footing(self, size: int) -> Footing:
         return replace(self.widest, width=size / 100)
 
@@ -49,6 +51,8 @@ class WidthProblem:
 
 class LoadProblem(WidthProblem):
     """The widest footing, under 100 / size of its load."""
+
+    soils = 2  # no error is stated
 
     def footing(self, size: int) -> Footing:
         load, share = self.widest.load, 100 / size

@@ -212,7 +212,7 @@ def doubt(design: Findings, ground: Ground) -> tuple[str, list[Caution]]:
             return form(failure, check=False, progress=False).beta
 
     betas, effects = {"bearing": design.beta_bearing}, []
-    falls = []
+    falls = {}
     if not design.settlement_is_bound:
         betas["settlement"] = design.beta_settlement
     for state, beta in betas.items():
@@ -227,16 +227,16 @@ def doubt(design: Findings, ground: Ground) -> tuple[str, list[Caution]]:
         moved = beta * high / usual if usual > 1 else beta + high - usual
         effects.append(f"β for {state} would go from {beta:.1f} to about {moved:.1f}")
         if (short := design.targets[state] - moved) > 0.5:
-            finding = (
-                "The soundings leave doubt about how the soil scatters. At the worst that they "
-                f"allow, {effects[-1]}. More soundings would narrow this."
-            )
-            falls.append(Caution(finding, UNSAFE if short > 1 else DOUBT))
+            falls[effects[-1]] = UNSAFE if short > 1 else DOUBT
+    finding = (
+        "The soundings leave doubt about how the soil scatters. At the worst that they allow, "
+        f"{', and '.join(falls)}. More soundings would narrow this."
+    )
     return (
         "The design takes each layer's COV and θ at their best estimates. If the COV and the "
         "vertical θ of every layer were at the upper ends of their 95% intervals at once, which is "
         f"unlikely, {', and '.join(effects)}. More soundings narrow those intervals."
-    ), falls
+    ), [Caution(finding, max(falls.values()))] if falls else []
 
 
 def limits(design: Findings, ground: Ground | None) -> list[str]:

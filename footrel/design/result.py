@@ -43,6 +43,8 @@ def summarise(
     betas, settles = ({w: t.beta(w) for w in t.first_order} for t in (bearing, settlement))
     bounds = {w: bound for w in settles if (bound := settlement.bound(w))}
     beta, expected, cautions = betas.get(width, math.nan), math.nan, []
+    if width in bounds and not problem.kh:  # a footing that collapses has settled too much
+        bounds[width] = min(bounds[width], beta)
     shown = {width, *(w for w in betas if PLOTTED[0] <= w / width <= PLOTTED[1])}
     with problem.trying(width, "the mean soil"):
         collapse, load = bearing.collapse(width), problem.widest.mean_load

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from footrel.checks import Array
 from footrel.design.problem import WidthProblem
-from footrel.design.trials import AMPLE, MOST_BETA, Trials
+from footrel.design.trials import AMPLE, Trials
 from footrel.models.base import Threshold
 from footrel.models.settlement import BeyondCollapse, Settlement
 
@@ -19,6 +20,7 @@ class SettlementTrials(Trials):
     def __init__(self, problem: WidthProblem) -> None:
         super().__init__(problem)
         self._models: dict[int, Settlement] = {}
+        self._clear: set[int] = set()
 
     def model(self, size: int) -> Settlement:
         if size not in self._models:
@@ -30,7 +32,7 @@ class SettlementTrials(Trials):
         return self.model(size).exceeds(self.problem.settlement_limit)
 
     def shortcut(self, size: int) -> float | None:
-        """Far below the target, one gradient will do."""
+        """Far from the target, a gradient or three will do."""
         try:
             model, limit = self.model(size), self.problem.settlement_limit
         except BeyondCollapse:
@@ -41,7 +43,26 @@ class SettlementTrials(Trials):
         if not median < math.inf:
             return -math.inf
         beta = math.log(limit / median) / max(float(np.linalg.norm(gradient)) / median, 1e-3)
+        far = self.target + AMPLE + MESH_DOUBT
+        if beta > far + AMPLE and self._holds(model, gradient, far):
+            self._clear.add(size)
+            return far
         return beta if beta < self.target - 1 else None
+
+    def _holds(self, model: Settlement, gradient: Array, distance: float) -> bool:
+        """Whether the worst soil at this distance settles less than the limit.
+
+        It saves a search up to collapse, which on sand takes longer than all the rest.
+        """
+        for _ in range(2):
+            u = distance * gradient[None] / (np.linalg.norm(gradient) or 1)
+            [settlement], [gradient] = model.evaluate_with_gradient(u)
+            if not settlement < self.problem.settlement_limit:
+                return False
+        return bool(gradient.any())
+
+    def needs_measuring(self, size: int) -> bool:
+        return size not in self._clear and super().needs_measuring(size)
 
     def is_worth_refining(self, beta: float) -> bool:
         """So far above its target, it is near collapse, where finer meshes are slow."""
@@ -49,9 +70,9 @@ class SettlementTrials(Trials):
 
     def bound(self, size: int) -> float | None:
         """What beta is surely above, if it was too great to refine."""
-        if (beta := self.beta(size)) == math.inf or self.nearest(size).refined:
-            return None
-        return None if self.is_worth_refining(beta) else min(self.target + AMPLE, MOST_BETA)
+        beta, refined = self.beta(size), self.nearest(size).refined
+        rough = not (refined or self.is_worth_refining(beta) or beta == math.inf)
+        return self.target + AMPLE if rough or size in self._clear else None
 
 
 def expected_settlement(model: Settlement, seed: int) -> float:

@@ -92,7 +92,8 @@ class Trials(ABC):
         with problem.trying(size, f"{self.name}, on finer meshes") as more:
             try:
                 if self.is_worth_refining(found.beta):
-                    found, refined = refine(state, found, workers=problem.workers), True
+                    found = refine(state, found, soils=problem.soils, workers=problem.workers)
+                    refined = True
             except (ConvergenceError, ValueError):
                 warn(UNREFINED.format(self.name))
         problem.calls += found.calls
