@@ -12,7 +12,7 @@ from footrel.apps.curves import Curve, figure_of, together, usual_range
 from footrel.apps.settings import CONTROLS, NEEDS
 from footrel.display.controls import Slider
 from footrel.display.table import html_text
-from footrel.runs.watch import Job, heed
+from footrel.runs.watch import Job, report_to_job
 
 SWEEP, STOP = "Sweep this control", "Stop"
 INVITATION = "A sweep draws both probabilities against one control. The screen stays live."
@@ -95,7 +95,7 @@ class Bench:
         def show(step: str) -> None:
             self._draw()
             with self._lock:
-                heed()
+                report_to_job()
                 self.status.value = step
 
         try:
@@ -106,7 +106,7 @@ class Bench:
         except Exception as error:  # a sentence, whatever went wrong
             ended = f"The sweep failed ({error!r})."
         with self._lock:
-            heed()
+            report_to_job()
             self._ended(
                 ended + f" Some values are left out. {curve.left_out}" * bool(curve.left_out)
             )
@@ -118,7 +118,7 @@ class Bench:
         if self.curve:
             png = figure_of(self.curves())
             with self._lock:
-                heed()
+                report_to_job()
                 self.figure.value, self._drawn.layout.display = png, None
 
     def _pin(self, _: Any) -> None:

@@ -20,7 +20,7 @@ from footrel.display.still import Still
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, Caution, ConvergenceError
 from footrel.models.footing import Domain
-from footrel.runs.watch import Job, heed
+from footrel.runs.watch import Job, report_to_job
 from footrel.soundings.ground import Ground
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
@@ -163,7 +163,7 @@ class DesignForm(w.HBox):
             try:
                 with quietly():  # the design keeps its own cautions
                     design = _design(ground, near, given)
-                    heed(step="the doubt about the soil's scatter")
+                    report_to_job(step="the doubt about the soil's scatter")
                     review = report_text.review(design, ground, notes, _in_words)
                     answer = _answer(design, ground, review) | {"of": of}
                     self._deliver(job, design, answer)

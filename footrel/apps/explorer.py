@@ -26,7 +26,7 @@ from footrel.display.still import Still
 from footrel.display.style import RED, use_style
 from footrel.display.table import html_text
 from footrel.errors import ConvergenceError
-from footrel.runs.watch import Job, heed
+from footrel.runs.watch import Job, report_to_job
 
 STYLE = f"""<style>
 .footrel-explorer {{ --jp-widgets-inline-height: 20px; --jp-widgets-margin: 1px; }}
@@ -207,7 +207,7 @@ class Explorer:
                 known = isinstance(error, ValueError | ConvergenceError)
                 said = " ".join(reworded(str(error), MENDS)) if known else f"({error!r})"
                 with self._lock:
-                    heed()
+                    report_to_job()
                     self.problem.value = html_text(f"This setting could not be solved. {said}")
                     if name in STATES:
                         self.answers[name] = Answer(name, None, "Not solved.")
@@ -218,28 +218,28 @@ class Explorer:
     def _draw(self, models: Answers, seed: int, picture: bool) -> None:
         png = sketch(models.case, seed) if picture else self.picture.value
         with self._lock:
-            heed()
+            report_to_job()
             self.picture.value = png
             self.picture.remove_class("footrel-stale")
             if picture:
                 self._still.update(png, self._caption())
         time.sleep(PAUSE)
         with self._lock:
-            heed()
+            report_to_job()
             for state in STATES:  # each has its own thread, so that neither waits for the other
                 if state not in self._jobs:
                     self._start(state, partial(self._estimate, models, state))
         for state in reversed(STATES):
             found = models.of_one_soil(state, seed)
             with self._lock:
-                heed()
+                report_to_job()
                 self._one_soil[state] = found
                 self._show_text()
 
     def _estimate(self, models: Answers, state: str) -> None:
         for answer in models.probabilities(state):
             with self._lock:
-                heed()
+                report_to_job()
                 self.answers[state] = answer
                 self._show_text()
 

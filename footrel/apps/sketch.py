@@ -17,7 +17,7 @@ from footrel.display.turns import DRAWING
 from footrel.errors import ConvergenceError
 from footrel.models import previews
 from footrel.models.limit_analysis import Uncorrected
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 from footrel.runs.workers import one_blas_thread
 
 REFINEMENT = 0.7
@@ -44,12 +44,12 @@ def sketch(case: Case, seed: int, form: str = "png") -> bytes:
         model = Uncorrected(footing, soil, coarse, case.kh, case.structure_inertia, others)
         u = normals(seed, model.dim)
         failed = model.solve(u)
-        heed()
+        report_to_job()
         static = replace(model, kh=0).solve(u) if case.kh and not case.slope else failed
         if case.load < NEAR_COLLAPSE * static.load and not case.slope:
             with suppress(ConvergenceError):
                 settled = previews.settled((footing, *others), soil, coarse, u)
-    heed()
+    report_to_job()
     outcome = OUTCOMES.get(failed.outcome, "How it would collapse")
     if failed.load and not (failed.mechanism.values > 0).any():
         outcome = "It would slide along its base"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from footrel.checks import Array, quietly
 from footrel.models.footing import Domain, Footing
 from footrel.runs.progress import Progress
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
 
@@ -43,7 +43,7 @@ class WidthProblem:
         """Show the step, and hold its warnings back: only the chosen width's concern the user."""
         footing = self.footing(size)
         self.step = f"{footing.width:.2f} m under {footing.mean_load:,.0f} kN/m: {what}"
-        heed(step=self.step)
+        report_to_job(step=self.step)
         self.progress.show(self.calls, self.step)
         with quietly() as held:
             yield held

@@ -18,7 +18,7 @@ from footrel.models.footing_model import checked_kh
 from footrel.models.layout import checked_domain
 from footrel.runs.progress import Progress
 from footrel.runs.runner import choose_seed
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil, uncertain
@@ -147,7 +147,9 @@ def _least_for_both(bearing: BearingTrials, settlement: SettlementTrials) -> tup
     # is slow to solve near collapse, so it is tried where bearing has room.
     if bearing.beta(roomy) < bearing.target + AMPLE or settlement.beta(roomy) >= settlement.target:
         rough = least_width(bearing.beta, bearing.target, size, greatest, 0.2, rough) or greatest
-        heed(estimate=f"about {bearing.problem.footing(rough).width:.2f} m, for bearing alone")
+        report_to_job(
+            estimate=f"about {bearing.problem.footing(rough).width:.2f} m, for bearing alone"
+        )
         roomy = min(max(round(ROOM * rough), FIRST_SIZE // 2), greatest)
     order: list[Trials] = [bearing, settlement]
     if bearing.beta(rough) >= bearing.target and settlement.beta(roomy) < settlement.target:
@@ -157,7 +159,7 @@ def _least_for_both(bearing: BearingTrials, settlement: SettlementTrials) -> tup
         needed = _least(trials, size, rough)
         governs, met = (trials.name, 1) if needed > size else (governs, met + 1)
         size = rough = needed
-        heed(estimate=f"at least {bearing.problem.footing(size).width:.2f} m")
+        report_to_job(estimate=f"at least {bearing.problem.footing(size).width:.2f} m")
         if met == len(order):
             break
     return size, governs

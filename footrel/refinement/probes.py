@@ -11,7 +11,7 @@ from footrel.checks import Array
 from footrel.models.base import Model, Threshold
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.runs.progress import Progress
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 from footrel.runs.workers import Pool, Work
 
 # Distances are in standard deviations.
@@ -62,7 +62,7 @@ class Solver:
             found.update(enumerate(results, start))
             self.calls += len(results)
             self.progress.show(self.calls)
-            heed(calls=len(results))
+            report_to_job(calls=len(results))
 
         with Pool(margins, self.workers) as pool:
             pool.run(work, np.column_stack([u, mode]), [(i, i + 1) for i in range(len(u))], deliver)

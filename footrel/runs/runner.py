@@ -29,7 +29,7 @@ from footrel.runs.evaluation import (
 from footrel.runs.identity import Reach, digest
 from footrel.runs.progress import SLOW_SECONDS as SLOW_SECONDS
 from footrel.runs.progress import Progress
-from footrel.runs.watch import Cancelled, heed
+from footrel.runs.watch import Cancelled, report_to_job
 from footrel.runs.workers import Pool, Work, batches
 
 
@@ -151,7 +151,7 @@ class Runner:
             signature = _signature(u[start : start + len(results)])
             self._journal.append(JournalRecord(call, start, signature, results))
             keep(start, results)
-            heed(calls=len(results))
+            report_to_job(calls=len(results))
 
         spans = batches(len(u), self.model.batch_size)
         try:

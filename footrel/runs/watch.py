@@ -42,7 +42,7 @@ class Job:
 _job: ContextVar[Job | None] = ContextVar("job", default=None)
 
 
-def heed(calls: int = 0, step: str = "", estimate: str = "") -> None:
+def report_to_job(calls: int = 0, step: str = "", estimate: str = "") -> None:
     """Tell the Job that this work is part of, if any, how it goes; and stop if it is cancelled."""
     if (job := _job.get()) is None:
         return

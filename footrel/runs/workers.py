@@ -20,7 +20,7 @@ import numpy as np
 
 from footrel.checks import Array, count, quietly, warn
 from footrel.runs.blas import WORKER_ENVIRONMENT, one_blas_thread
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 
 Work = Callable[[Any, Array], Array]  # (model, rows) -> one row of results for each
 Span = tuple[int, int]  # first row, and one past the last
@@ -119,7 +119,7 @@ class Pool:
         try:
             while waiting or running:
                 self._require_cluster()
-                heed()
+                report_to_job()
                 while waiting and len(running) < 2 * self._slots:
                     start = waiting[0][0]
                     running[self._submit(work, rows, waiting)] = start

@@ -18,7 +18,7 @@ from footrel.checks import PathLike, warn
 from footrel.runs.checkpoint import Checkpoint, JournalRecord, SpareJournal, tell_how_to_resume
 from footrel.runs.identity import Reach, digest
 from footrel.runs.progress import Progress
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 from footrel.runs.workers import Pool, cores, inside_worker
 from footrel.sweeps.outcome import Outcome, plain, run_case
 from footrel.sweeps.table import Sweep
@@ -215,7 +215,7 @@ class _Run:
         self.bar.show(len(self.outcomes))
         if not self.stopped:  # cases that were under way still arrive after a stop
             self.stopped = True
-            heed()
+            report_to_job()
             if self.on_case is not None:
                 self.on_case(self.so_far())
             self.stopped = False

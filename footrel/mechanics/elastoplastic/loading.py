@@ -10,7 +10,7 @@ from footrel.checks import Array
 from footrel.mechanics.elastoplastic.anderson import Stop
 from footrel.mechanics.elastoplastic.problem import Problem, State
 from footrel.mechanics.skyline import Factors
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 
 STEPS = 20  # load steps of a solve from rest
 TOLERANCE = 2e-4  # unbalanced force, as a share of the load
@@ -49,7 +49,7 @@ def load_in_steps(problem: Problem, load: float, steps: int = STEPS) -> Path:
     stop = _stop(max(abs(net), 0.01 * abs(load)))
     guess = problem.elastic_shape * net / steps
     for level in np.linspace(problem.at_rest.load, load, steps + 1)[1:]:
-        heed()  # a solve from rest can take seconds
+        report_to_job()  # a solve from rest can take seconds
         state = problem.advance(states[-1], float(level), guess, stop)
         if state is None:
             # Load control cannot tell collapse from a stall. Displacement control can.
@@ -106,7 +106,7 @@ def _push(
     # The load is not known beforehand, so the first tolerance comes from the elastic one.
     size = first / problem.settlement(problem.elastic_shape)
     while problem.settlement(states[-1].displacement) < MOST_SETTLEMENT * first:
-        heed()
+        report_to_job()
         size = max(size, states[-1].load)
         tries = (problem.advance(states[-1], None, guess / 4**k, _stop(size)) for k in range(3))
         state = next(filter(None, tries), None)

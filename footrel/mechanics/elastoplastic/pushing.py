@@ -12,7 +12,7 @@ from footrel.checks import Array
 from footrel.mechanics.elastoplastic.anderson import Stop
 from footrel.mechanics.elastoplastic.loading import STEPS, TOLERANCE, Path, has_levelled_off
 from footrel.mechanics.elastoplastic.problem import Problem
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 
 MOST_STEPS = 200
 NEAR = 0.01  # of the limit; the rest of the way is taken as straight
@@ -46,7 +46,7 @@ def push_until(problem: Problem, ways: Array, limit: float, pace: Pace) -> Pushe
     guess = shape * min(0.5, limit / pace.steps / max((ways @ shape).max(), 1e-12))
     size = problem.settlement(guess) / problem.settlement(problem.elastic_shape)
     while len(states) < MOST_STEPS:
-        heed()
+        report_to_job()
         start, size = states[-1], max(size, states[-1].load)
         stop = Stop(pace.tolerance * size, math.inf, iterations=36, rounds=80)
         tries = (problem.advance(start, None, guess / 4**k, stop) for k in range(3))

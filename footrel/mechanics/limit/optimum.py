@@ -16,7 +16,7 @@ from footrel.mechanics.limit.interior_point import (
     cold_start,
     maximise,
 )
-from footrel.runs.watch import heed
+from footrel.runs.watch import report_to_job
 
 TOLERANCE = 3e-4  # the duality gap, as a share of the load
 # The solver's first gap and its give. The first pair is the quickest. The others are for the rare
@@ -123,7 +123,7 @@ def optimise(
 ) -> Optimum:
     conic, unit = program(problem, given, loads), loads.stress
     for attempt, (first_gap, give) in enumerate(ATTEMPTS[:1] * bool(start) + ATTEMPTS):
-        heed()
+        report_to_job()
         warm = start if attempt == 0 else None
         x = Iterate(*(each.copy() for each in warm)) if warm else cold_start(conic, first_gap)
         status, iterations, upper = maximise(conic, x, tolerance, give)
