@@ -119,7 +119,7 @@ class Runner:
             self.unsolved, self._exploring = unsolved, False
 
     def _refuse_mixed_rows(self) -> None:
-        """A solver that declares noise is left alone: its calls are dear, and may well differ."""
+        """A solver that declares noise is left alone: its calls are costly, and may well differ."""
         if self.model.noise or self.model.batch_size == 1:
             return
 

@@ -60,7 +60,7 @@ class FailureModes:
             else:
                 margins = [Margin.of(run, part, i) for i, part in enumerate(stack.parts)]
             if not released:
-                margins = [replace(each, newton=each.dear) for each in margins]
+                margins = [replace(each, newton=each.costly) for each in margins]
             yield cls(limit_state, run, margins[:-1] or margins, margins[-1], released)
 
     def searches(self, start: Array, max_iterations: int, tolerance: float) -> list[Search]:

@@ -174,7 +174,7 @@ class Lines:
         margin, design = bundle.margin, bundle.design
         rivals = Rivals.find_after_sampling(modes, margin, design, bundle.feet, bundle.landings())
         doubts = rivals.doubts_if_sampled(self.survival)
-        doubts += ends_doubts(margin, design, FARTHER[: 1 if margin.dear else 2])
+        doubts += ends_doubts(margin, design, FARTHER[: 1 if margin.costly else 2])
         self.left_out += rivals.left_out
         for rival in rivals.notable if design.beta >= 0 else ():
             lines = ROUND if self.target_cov else max(self.most // len(rivals.notable), ROUND)

@@ -26,7 +26,7 @@ class Margin:
     """The limit state function g(u), as a search sees it.
 
     `values` maps (n, dim) to (n,), and `with_gradient` returns the gradients too. `noise` is the
-    solver's relative error and `error` the same in the units of g. `dear` says that a call is a
+    solver's relative error and `error` the same in the units of g. `costly` says that a call is a
     solve, which checks must be sparing of. `mode` numbers the way to fail. `newton` lets a line use
     the gradient that comes with each solve. `unanswered` collects the points at which g was NaN.
     """
@@ -35,7 +35,7 @@ class Margin:
     with_gradient: Callable[[Array], tuple[Array, Array]] | None = None
     noise: float = 0.0
     error: float = 0.0
-    dear: bool = False
+    costly: bool = False
     mode: int = 0
     newton: bool = False
     unanswered: list[Array] = field(default_factory=list)

@@ -20,7 +20,7 @@ def past_rounding(search: Search) -> tuple[Search, list[str]]:
     """The search, done again with wide differences if g slopes where it should not; and doubts."""
     margin, end, dim = search.margin, search.end, len(search.end.u)
     if margin.with_gradient is not None or margin.noise or dim == 1:
-        return search, [ROUNDED] * (not margin.dear and margin.error > 0.1 * end.slope)
+        return search, [ROUNDED] * (not margin.costly and margin.error > 0.1 * end.slope)
     lost = _slopes(margin, end, SHORT_STEP, steps_along(end))
     doubts: list[str] = []
     for step in WIDE_STEPS:

@@ -80,7 +80,7 @@ def _probes(margin: Margin, first: Tangent, random: bool) -> Iterator[Array]:
     rng = np.random.default_rng(0)  # the same every time: these methods take no seed
     sides = _sides(margin, first.alpha, rng if random else None)
     yield from (-radius * outward[None], radius * sides)
-    if margin.dear:
+    if margin.costly:
         return
     if dim <= FEW:
         backward = (sides - outward) / math.sqrt(2)
