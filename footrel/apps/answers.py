@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from footrel.apps.advice import reworded
 from footrel.apps.case import SAMPLING, STATES, Case
 from footrel.apps.sketch import normals
-from footrel.checks import quietly
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.line_sampling import line_sampling
 from footrel.estimators.result import Probability
@@ -17,6 +16,7 @@ from footrel.models.base import Model
 from footrel.models.settlement import BeyondCollapse
 from footrel.refinement.refine import refine
 from footrel.refinement.refined import RefinedProbability
+from footrel.validation import quietly
 
 ROUGH, SAMPLED, FINAL = "rough", "sampled", "final"
 ROUGH_LINES = 4

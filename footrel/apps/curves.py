@@ -13,11 +13,11 @@ from footrel.apps.answers import Answer, Answers
 from footrel.apps.case import STATES, Case
 from footrel.apps.settings import CONTROLS, meant, nearest, shown, told_apart
 from footrel.apps.sketch import rendered
-from footrel.checks import quietly
 from footrel.display.controls import Choice, Slider
 from footrel.display.turns import DRAWING
 from footrel.sweeps.sweep import sweep
 from footrel.sweeps.table import Sweep
+from footrel.validation import quietly
 
 POINTS = 7
 # These shares of the sliders' tracks already run from safe to failed.

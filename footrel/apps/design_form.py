@@ -12,7 +12,6 @@ import ipywidgets as w
 from footrel.apps import project
 from footrel.apps.advice import reworded
 from footrel.apps.site_form import HALF, MENDS, WHOLE, SiteForm, heading, number, restore, row, said
-from footrel.checks import quietly
 from footrel.design import report, report_text
 from footrel.design.result import WidthDesign
 from footrel.design.width import design_width
@@ -24,6 +23,7 @@ from footrel.runs.watch import Job, report_to_job
 from footrel.soundings.ground import Ground
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
+from footrel.validation import quietly
 
 TICK_SECONDS = 0.4
 DOMAIN_WIDTH = 40.0  # m

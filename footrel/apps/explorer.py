@@ -19,7 +19,6 @@ from footrel.apps.case import PRESETS, STATES, Case
 from footrel.apps.results import Result, csv_of, html_of, notes_on
 from footrel.apps.settings import GROUPS as CONTROLS
 from footrel.apps.sketch import sketch
-from footrel.checks import choice
 from footrel.display import turns
 from footrel.display.controls import Choice, Slider
 from footrel.display.still import Still
@@ -27,6 +26,7 @@ from footrel.display.style import RED, use_style
 from footrel.display.table import html_text
 from footrel.errors import ConvergenceError
 from footrel.runs.watch import Job, report_to_job
+from footrel.validation import choice
 
 STYLE = f"""<style>
 .footrel-explorer {{ --jp-widgets-inline-height: 20px; --jp-widgets-margin: 1px; }}

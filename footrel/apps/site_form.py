@@ -10,7 +10,6 @@ from typing import Any
 import ipywidgets as w
 from traitlets import TraitError
 
-from footrel.checks import quietly
 from footrel.design.cautions import ranked
 from footrel.design.report import address, caution_list, picture
 from footrel.display.table import html_text
@@ -24,6 +23,7 @@ from footrel.soundings.reading.text import LENGTHS, STRESSES
 from footrel.soundings.simulate import example_soundings
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
+from footrel.validation import quietly
 from footrel.workbench.uploads import Uploads
 
 SIMULATED = Caution("These soundings are SIMULATED, not a real site. Add your own files.", UNSAFE)

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from footrel.apps.case import Case
-from footrel.checks import Array, quietly
 from footrel.display.mechanism import plot_mechanism
 from footrel.display.turns import DRAWING
 from footrel.errors import ConvergenceError
@@ -19,6 +18,7 @@ from footrel.models import previews
 from footrel.models.limit_analysis import Uncorrected
 from footrel.runs.watch import report_to_job
 from footrel.runs.workers import one_blas_thread
+from footrel.validation import Array, quietly
 
 REFINEMENT = 0.7
 NEAR_COLLAPSE = 0.85  # of the coarse mesh's collapse load; past it, settling takes seconds

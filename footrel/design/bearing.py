@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy.optimize import bisect
 
-from footrel.checks import Array, quietly
 from footrel.design.capacity import Capacity, LogSafety, dilation_ratio
 from footrel.design.problem import WidthProblem
 from footrel.design.trials import DISTINCT, Trials
@@ -16,6 +15,7 @@ from footrel.estimators.design_point.form import FormResult
 from footrel.mechanics.limit import outcomes
 from footrel.models.base import Threshold
 from footrel.models.limit_analysis import LimitAnalysis
+from footrel.validation import Array, quietly
 
 SUSPECT = 0.3  # ln(capacity / load): a weakened layer that leaves less may be another way to fail
 SETTINGS = {outcomes.REACHES_SIDES: "max_width", outcomes.REACHES_BASE: "bottom"}

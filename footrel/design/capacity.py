@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from footrel.checks import Array, quietly
 from footrel.errors import ConvergenceError
 from footrel.mechanics.grading import Graded
 from footrel.mechanics.section import Section
@@ -14,6 +13,7 @@ from footrel.models.footing_model import soil_of
 from footrel.models.limit_analysis import LimitAnalysis, Uncorrected
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array, quietly
 
 REFINEMENTS = (0.7, 0.5)  # times the domain's; the second is tried if the first has no plateau
 

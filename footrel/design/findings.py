@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from footrel.checks import Array
 from footrel.design.trials import MOST_BETA
 from footrel.errors import Caution
 from footrel.estimators.result import Result
@@ -12,6 +11,7 @@ from footrel.models.footing import Domain, Footing
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,11 +2,11 @@
 
 import math
 
-from footrel.checks import quietly
 from footrel.design.problem import WidthProblem
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import form
 from footrel.models.seismic_capacity import SeismicCapacity
+from footrel.validation import quietly
 
 
 def by_formula(problem: WidthProblem, width: int) -> tuple[float, float] | None:

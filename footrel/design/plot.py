@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from footrel.checks import Array
 from footrel.display.style import BLUE, GREY, RED, axes
+from footrel.validation import Array
 
 BETAS = {
     "settlement": ("Settlement", "s-", BLUE, 4),

@@ -7,12 +7,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, quietly
 from footrel.models.footing import Domain, Footing
 from footrel.runs.progress import Progress
 from footrel.runs.watch import report_to_job
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array, quietly
 
 
 @dataclass

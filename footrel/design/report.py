@@ -13,12 +13,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from footrel.checks import quietly, warn
 from footrel.design import report_text as text
 from footrel.design.findings import Findings
 from footrel.design.report_text import Ground
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, NOTE, UNSAFE, Caution, ConvergenceError
+from footrel.validation import quietly, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 from scipy.special import ndtr
 
-from footrel.checks import quietly
 from footrel.design.cautions import ranked
 from footrel.design.findings import Findings
 from footrel.design.settlement import expected_settlement
@@ -19,6 +18,7 @@ from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.plausibility import mean_range
 from footrel.uncertainty.soil import FractionOfPhi, Soil, Zone, given
+from footrel.validation import quietly
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.design.bearing import BearingTrials
 from footrel.design.cautions import ranked, retold
 from footrel.design.findings import PLOTTED, Findings
@@ -15,6 +14,7 @@ from footrel.design.report import write_report
 from footrel.design.report_text import Ground
 from footrel.design.settlement import SettlementTrials, expected_settlement
 from footrel.errors import UNSAFE, Caution
+from footrel.validation import Array
 
 
 class WidthDesign(Findings):

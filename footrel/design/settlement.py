@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.design.problem import WidthProblem
 from footrel.design.trials import AMPLE, Trials
 from footrel.models.base import Threshold
 from footrel.models.settlement import BeyondCollapse, Settlement
+from footrel.validation import Array
 
 MESH_DOUBT = 0.5  # in beta: more than refining has been seen to take off
 SOILS = 12  # for the expected settlement

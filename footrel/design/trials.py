@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from footrel.checks import Array, warn
 from footrel.design.cautions import UNREFINED
 from footrel.design.problem import WidthProblem
 from footrel.errors import ConvergenceError
@@ -22,6 +21,7 @@ from footrel.estimators.result import Probability
 from footrel.models.base import Threshold
 from footrel.refinement.refine import refine
 from footrel.refinement.refined import hazard
+from footrel.validation import Array, warn
 
 MOST_BETA = 10.0  # it stands for any beta beyond it
 NEAR = math.log(1.25)  # a size this near a measured one shares its measurement

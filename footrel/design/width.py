@@ -5,7 +5,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from footrel.checks import finite, flag, positive, warn
 from footrel.design.bearing import BearingTrials
 from footrel.design.problem import LoadProblem, WidthProblem
 from footrel.design.result import WidthDesign, summarise
@@ -22,6 +21,7 @@ from footrel.runs.watch import report_to_job
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil, uncertain
+from footrel.validation import finite, flag, positive, warn
 
 FIRST_SIZE = 150
 ROOM = 1.3  # times the first size for bearing: the last is seldom more

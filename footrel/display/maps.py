@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from scipy.ndimage import distance_transform_edt, gaussian_filter, zoom
 
-from footrel.checks import Array
 from footrel.display.outline import draw_section
 from footrel.display.style import GREY, RED, axes
+from footrel.validation import Array
 
 SIZE = (7.0, 3.2)
 

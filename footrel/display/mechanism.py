@@ -10,10 +10,10 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 from scipy.interpolate import RegularGridInterpolator
 
-from footrel.checks import Array
 from footrel.display.maps import SIZE, Map, as_shown, colour_bar, filled
 from footrel.display.outline import draw_section
 from footrel.display.style import GREY, RED, axes
+from footrel.validation import Array
 
 BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.85, 256)))
 FADING_RED = ListedColormap([(*to_rgb(RED), alpha) for alpha in np.linspace(0, 1, 256)])

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from footrel.checks import Array
 from footrel.display.style import BLUE, GREY, SKY
+from footrel.validation import Array
 
 DARK = "0.25"
 # In footing widths: how far a footing stands above the ground, and its load's arrow above that.

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from footrel.checks import Array
 from footrel.display import style
+from footrel.validation import Array
 
 _SIZE, _LOG_SIZE = (4.5, 5.0), (9.5, 5.6)
 _PANELS = (3.2, 1.7, 2.2, 2.3)  # the widths of qt, friction ratio, Ic and the layers

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from footrel.checks import noting, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.result import Result
 from footrel.models.base import Model
+from footrel.validation import noting, warn
 
 Options = ParamSpec("Options")
 Found = TypeVar("Found", bound=Result)

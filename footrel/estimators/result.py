@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri, stdtrit
 
-from footrel.checks import Array, Axes
+from footrel.validation import Array, Axes
 from footrel.version import __version__
 
 Z_95 = float(ndtri(0.975))

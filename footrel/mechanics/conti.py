@@ -8,7 +8,7 @@ acts on the soil alone: the load on the footing stays vertical. Angles are in de
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 Values = float | Array
 

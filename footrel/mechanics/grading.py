@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import Face, Section
+from footrel.validation import Array
 
 MAX_ELEMENTS = 20_000
 # A slope may fail by itself, far from any footing. So it has at least this many elements each

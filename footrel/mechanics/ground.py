@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.mechanics.mesh import Mesh
+from footrel.validation import Array
 
 # E, nu, c, phi, psi, gamma, k0 and pore_pressure; each broadcasts to (n, points)
 Properties = Mapping[str, Array]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.mechanics.section import ROLLERS, Section
 from footrel.mechanics.serendipity import NODES, SIDES
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 
 class Boundary(NamedTuple):

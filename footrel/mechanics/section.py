@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 # What an edge of the outline is. Otherwise its tag is 0, 1, ...: the footing that it touches.
 FIXED, ROLLERS = -1, -2

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.ground import Properties
 from footrel.mechanics.mesh import Mesh, with_midpoints
 from footrel.mechanics.section import Section
+from footrel.validation import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ settlement and collapse.
 
 import numpy as np
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 NODES = np.array([(-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)])
 SIDES = np.array([(0, 1, 2), (2, 3, 4), (4, 5, 6), (6, 7, 0)])  # the nodes of each, clockwise

@@ -8,8 +8,8 @@ the upper one both run from offset[i] to offset[i + 1], and end on the diagonal.
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
+from footrel.validation import Array
 
 Index = NDArray[np.int64]
 # Factors only steer an iteration, so single precision costs no accuracy and halves the traffic.

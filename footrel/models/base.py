@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, noting, quietly
 from footrel.errors import ConvergenceError
 from footrel.runs.evaluation import checked_rows, gradients_of, values_of
 from footrel.runs.workers import Pool, Work
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
+from footrel.validation import Array, noting, quietly
 
 
 class Model:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, warn
 from footrel.mechanics.conti import failure_zone, static_factors
 from footrel.mechanics.elastoplastic.loading import Path, push_to_collapse
 from footrel.mechanics.elastoplastic.problem import Problem
@@ -16,6 +15,7 @@ from footrel.mechanics.grading import Grading
 from footrel.models.footing_model import one_row, water_of
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil
+from footrel.validation import Array, warn
 
 GRADING = Grading(0.002, 0.004, growth_under=0.35, growth_beside=0.35, growth_down=0.24)
 ANY_LOAD = np.ones((1, 1))  # the footing is pushed, and its load is found

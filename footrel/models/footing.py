@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from footrel.checks import choice, finite, flag, non_negative, positive, warn
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
+from footrel.validation import choice, finite, flag, non_negative, positive, warn
 
 MOST_REFINEMENT = 8
 

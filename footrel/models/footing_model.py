@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array
 from footrel.models.base import Model, checked_rows
 from footrel.models.footing import Domain, Footing
 from footrel.models.layout import checked_domain
@@ -14,6 +13,7 @@ from footrel.uncertainty.distributions import Distribution, number_or_distributi
 from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.sampler import SoilSampler
 from footrel.uncertainty.soil import Soil, given
+from footrel.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

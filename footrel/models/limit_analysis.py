@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from footrel.checks import Array, count, flag, positive, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.mechanics.compiled import announce_compilation
 from footrel.mechanics.grading import Graded, graded_mesh
@@ -34,6 +33,7 @@ from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.plausibility import mean_range
 from footrel.uncertainty.sampler import Cells, SoilSampler
 from footrel.uncertainty.soil import WATER_WEIGHT, Soil
+from footrel.validation import Array, count, flag, positive, quietly, warn
 
 STRENGTH = ("c", "phi", "gamma")
 OUTCOMES = (outcomes.COLLAPSES, *outcomes.MEANINGS)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, count, non_negative
 from footrel.models.base import Model
 from footrel.uncertainty.distributions import number_or_distribution
 from footrel.uncertainty.variables import RandomVector
+from footrel.validation import Array, count, non_negative
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.pushing import CAREFUL, QUICK, Pace, push_until, thinned
 from footrel.mechanics.elastoplastic.sensitivity import gradients
 from footrel.models.base import Model, Threshold
 from footrel.models.footing_model import soil_of
 from footrel.models.meshed_soil import MeshedSoil
 from footrel.uncertainty.distributions import Distribution
+from footrel.validation import Array
 
 TINY = 1e-9  # stands in for a load or a limit that is drawn at zero or below
 FARTHEST = 6.0  # standard deviations, to which failure is looked for

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from footrel.checks import quietly, warn
 from footrel.mechanics.grading import Graded, TooManyElements, graded_mesh
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import Section
@@ -14,6 +13,7 @@ from footrel.models.footing import MOST_REFINEMENT
 from footrel.models.footing_model import FootingModel, has_grid_values
 from footrel.uncertainty.sampler import SoilSampler
 from footrel.uncertainty.soil import Soil
+from footrel.validation import quietly, warn
 
 MOST_FOR_CELLS = 2_000  # elements, at refinement 1, with which a mesh follows a grid's cells
 FINE_GRAIN = 1 / 8  # footing widths; a random field with cells this small acts as a continuous one

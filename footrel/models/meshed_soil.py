@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics import ground
 from footrel.mechanics.compiled import announce_compilation
 from footrel.mechanics.elastoplastic.anderson import equilibrate
@@ -18,6 +17,7 @@ from footrel.models.layout import section_of
 from footrel.models.meshed import edges_to_follow
 from footrel.uncertainty.sampler import Cells, SoilSampler
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.loading import load_in_steps
 from footrel.mechanics.elastoplastic.solution import Solution, solution
 from footrel.models.footing import Domain, Footing
@@ -12,6 +11,7 @@ from footrel.models.footing_model import water_of
 from footrel.models.meshed_soil import meshed_soil
 from footrel.models.settlement import COHESIONLESS_QUICK
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array
 
 STEPS = 3
 

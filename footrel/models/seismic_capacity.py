@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from footrel.checks import Array, flag, warn
 from footrel.mechanics.conti import bearing_pressure, failure_zone, ground_slides
 from footrel.models.base import checked_rows
 from footrel.models.footing import Domain, Footing
@@ -14,6 +13,7 @@ from footrel.models.footing_model import FootingModel, checked_kh, has_grid_valu
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.sampler import Cells, SoilSampler
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Array, flag, warn
 
 SOIL_INPUTS = ("c", "phi", "gamma")
 PAST_THE_RANGE = {

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, choice, positive, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.mechanics import ground
 from footrel.mechanics.elastoplastic.guide import Guide, make_guide
@@ -31,6 +30,7 @@ from footrel.models.meshed_soil import MeshedSoil, meshed_soil
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import PROPERTIES, Soil
+from footrel.validation import Array, choice, positive, quietly, warn
 
 RIGID = Grading(0.005, 0.015, growth_under=0.8, growth_beside=0.9, growth_down=0.37)
 FLEXIBLE = Grading(0.03, 0.05, growth_under=0.8, growth_beside=0.9, growth_down=0.3)

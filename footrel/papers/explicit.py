@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.errors import ConvergenceError
 from footrel.mechanics import ground
 from footrel.mechanics.compiled import kernel
@@ -23,6 +22,7 @@ from footrel.mechanics.elastoplastic.mohr_coulomb import (
 from footrel.models.footing import Footing
 from footrel.models.settlement import Settlement
 from footrel.uncertainty.sampler import Cells, SoilSampler
+from footrel.validation import Array
 
 DAMPING = 0.8  # the share of each unbalanced force that is turned against the motion
 UNDER, BESIDE, DOWN = 10, 15, 15  # zones on each side: 750 in all, as Ahmed and Soubra have

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from footrel.checks import Array
 from footrel.models.base import Threshold
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.models.settlement import Settlement
 from footrel.refinement.probes import Margins, Probes, Solver, measure, shifts
 from footrel.refinement.refined import Correction
 from footrel.refinement.terms import kept_columns
+from footrel.validation import Array
 
 FINEST = (1.4, 2.0)  # the range of the finest mesh's refinement, unless the model's own is finer
 # The elements at which a solve takes about a second.

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.models.base import Model, Threshold
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.runs.progress import Progress
 from footrel.runs.watch import report_to_job
 from footrel.runs.workers import Pool, Work
+from footrel.validation import Array
 
 # Distances are in standard deviations.
 ON_BOUNDARY = 0.2  # this near, the boundary is taken as flat

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from footrel.checks import count, quietly, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.design_point.line_sampling import LineSamplingResult, line_sampling
@@ -21,6 +20,7 @@ from footrel.refinement.refined import Correction, RefinedProbability, hazard
 from footrel.refinement.terms import with_all_terms
 from footrel.runs.progress import Progress
 from footrel.runs.runner import choose_seed
+from footrel.validation import count, quietly, warn
 
 LINES = 24  # that stand in for a result without samples
 ASTRAY = 0.25  # standard deviations by which a result's own failing points may miss failure

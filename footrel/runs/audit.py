@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 NEAREST = 4  # rows nearest to g = 0
 COORDINATES = 8  # the leading ones, at both ends of which a row is taken

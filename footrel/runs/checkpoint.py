@@ -18,7 +18,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array, PathLike
+from footrel.validation import Array, PathLike
 
 MAGIC = b"footrel checkpoint "
 VERSION = 1

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, quietly
 from footrel.runs.workers import Work
+from footrel.validation import Array, quietly
 
 MIXING = 1e-4  # of the answers' range: far above rounding, far below any forgotten axis
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, PathLike, warn
 from footrel.errors import ConvergenceError
 from footrel.runs.audit import Audit, agree
 from footrel.runs.checkpoint import (
@@ -31,6 +30,7 @@ from footrel.runs.progress import SLOW_SECONDS as SLOW_SECONDS
 from footrel.runs.progress import Progress
 from footrel.runs.watch import Cancelled, report_to_job
 from footrel.runs.workers import Pool, Work, batches
+from footrel.validation import Array, PathLike, warn
 
 
 def choose_seed(seed: int | None, checkpoint: PathLike | None = None) -> int:

@@ -18,9 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, count, quietly, warn
 from footrel.runs.blas import WORKER_ENVIRONMENT, one_blas_thread
 from footrel.runs.watch import report_to_job
+from footrel.validation import Array, count, quietly, warn
 
 Work = Callable[[Any, Array], Array]  # (model, rows) -> one row of results for each
 Span = tuple[int, int]  # first row, and one past the last

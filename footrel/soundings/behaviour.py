@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.soundings.readings_used import settled
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import WATER_WEIGHT
+from footrel.validation import Array
 
 ATMOSPHERE = 100.0  # kPa
 CLAY_LIKE = 2.6  # the Ic above which soil is taken as undrained

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from footrel.checks import non_negative, warn
 from footrel.soundings import screening
 from footrel.soundings.likelihood import Profile
 from footrel.soundings.readings_used import MIN_READINGS, log_profile, spacing
 from footrel.soundings.site import Site
 from footrel.soundings.sounding import Sounding, checked_inputs
 from footrel.soundings.statistics import MIXED_COV, Statistics, extent, fit
+from footrel.validation import non_negative, warn
 
 
 def characterise(

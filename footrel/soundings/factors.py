@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from footrel.checks import positive
 from footrel.soundings.caution import UNSAFE, Caution
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import Soil
+from footrel.validation import positive
 
 # Nkt = q / su, from site to site in the database CLAY/10/7490 (Ching and Phoon 2014).
 CONE_FACTOR = LogNormal(mean=16.5, cov=0.33)

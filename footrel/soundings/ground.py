@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from footrel.checks import Axes, flag, quietly, warn
 from footrel.soundings import behaviour, description
 from footrel.soundings.behaviour import Log
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
@@ -15,6 +14,7 @@ from footrel.soundings.layer import Layer
 from footrel.soundings.screening import REACH
 from footrel.soundings.sounding import Sounding, checked_near
 from footrel.uncertainty.soil import Soil, Zone
+from footrel.validation import Axes, flag, quietly, warn
 
 # A layer's field gets this many terms for each cell of theta by theta in a section this wide.
 TERMS_PER_CELL, SECTION, TERMS = 6, 40.0, (20, 400)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from footrel.checks import choice, finite, non_negative, positive, warn
 from footrel.soundings import layering, review, screening
 from footrel.soundings.behaviour import Log, log_of
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
@@ -16,6 +15,7 @@ from footrel.soundings.layering import GAP, Stratum, Weakest
 from footrel.soundings.sounding import Sounding, checked_inputs
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import WATER_WEIGHT
+from footrel.validation import choice, finite, non_negative, positive, warn
 
 MAX_RANGE, MAX_GIVEN_LAYERS = 100.0, 30  # m, and a count
 UNLIKE_LEVEL = 3.0  # m

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.soundings import factors, layering
 from footrel.soundings.behaviour import CLAY_LIKE, SOFT, Log, friction_angle, nearest
 from footrel.soundings.factors import DRAINED, POISSON, mean_and_cov, widened
@@ -17,6 +16,7 @@ from footrel.soundings.statistics import Statistics, borrow, fit
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Zone
+from footrel.validation import Array
 
 THIN = 1.5  # m; a thinner layer cannot show its own vertical theta
 DEGREES_PER_LOG = 11 / math.log(10)  # of phi, for each unit of ln qt

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.soundings.behaviour import CLAY_LIKE, Log, nearest
+from footrel.validation import Array
 
 CELL = 0.05  # m
 THINNEST = 2  # cells; a cone cannot feel a thinner seam

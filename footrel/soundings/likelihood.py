@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from footrel.checks import Array
 from footrel.uncertainty.correlation import Correlation
+from footrel.validation import Array
 
 KINDS = ("exponential", "second_order_markov", "squared_exponential")
 NOISES = np.linspace(0.01, 0.7, 47) ** 2  # shares of the variance

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from footrel.checks import Array, warn
 from footrel.soundings.sounding import Sounding
+from footrel.validation import Array, warn
 
 MIN_READINGS = 10
 RUN_IN = 0.2  # m that a cone travels from the start of a push before it meets the full resistance

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, choice, count, finite, non_negative, positive
 from footrel.soundings.likelihood import KINDS
 from footrel.soundings.sounding import MAX_SOUNDINGS, Sounding
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import LogNormal
+from footrel.validation import Array, choice, count, finite, non_negative, positive
 
 SPACING = 0.05  # m between readings
 MAX_READINGS = 2000

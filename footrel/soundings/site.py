@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from footrel.checks import Axes, finite, warn
 from footrel.soundings import screening
 from footrel.soundings.factors import (
     CONE_FACTOR,
@@ -21,6 +20,7 @@ from footrel.soundings.statistics import Statistics
 from footrel.uncertainty.distributions import LARGEST_COV, Distribution, LogNormal
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.soil import Soil
+from footrel.validation import Axes, finite, warn
 from footrel.version import __version__
 
 

@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from footrel.checks import Array, Axes, finite, non_negative, positive, warn
 from footrel.soundings.caution import DOUBT, Caution
+from footrel.validation import Array, Axes, finite, non_negative, positive, warn
 
 MAX_SOUNDINGS = 100
 MAX_DEPTH = 500.0  # m

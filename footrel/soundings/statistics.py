@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from footrel.checks import Array
 from footrel.estimators.result import ShownAsTable
 from footrel.runs.blas import one_blas_thread
 from footrel.soundings import likelihood
@@ -17,6 +16,7 @@ from footrel.soundings.likelihood import DRAWS, KINDS, Draws, Profile
 from footrel.soundings.readings_used import MIN_READINGS, spacing
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.correlation import Correlation
+from footrel.validation import Array
 
 MIXED_COV = 0.8  # one layer seldom scatters more
 CLOSEST = 0.05  # m; no two cones stand closer, but degrees within one site do

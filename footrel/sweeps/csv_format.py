@@ -15,8 +15,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from footrel.checks import PathLike, warn
 from footrel.sweeps.outcome import plain
+from footrel.validation import PathLike, warn
 from footrel.version import __version__
 
 FORMAT, MARK = 1, "footrel_sweep"

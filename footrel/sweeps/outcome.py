@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from footrel.checks import quietly
 from footrel.runs.blas import shared
+from footrel.validation import quietly
 
 ABOUT_CODE = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 

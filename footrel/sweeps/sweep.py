@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import PathLike, warn
 from footrel.runs.checkpoint import Checkpoint, JournalRecord, SpareJournal, tell_how_to_resume
 from footrel.runs.identity import Reach, digest
 from footrel.runs.progress import Progress
@@ -22,6 +21,7 @@ from footrel.runs.watch import report_to_job
 from footrel.runs.workers import Pool, cores, inside_worker
 from footrel.sweeps.outcome import Outcome, plain, run_case
 from footrel.sweeps.table import Sweep
+from footrel.validation import PathLike, warn
 
 MOST_CASES = 100_000
 START_SECONDS = 5.0  # less work than this is done sooner here than by new processes

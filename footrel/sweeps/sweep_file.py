@@ -1,8 +1,8 @@
 """Read a saved sweep."""
 
-from footrel.checks import PathLike
 from footrel.sweeps.csv_format import read
 from footrel.sweeps.table import Sweep
+from footrel.validation import PathLike
 
 
 def read_sweep(path: PathLike) -> Sweep:

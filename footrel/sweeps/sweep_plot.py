@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 from scipy.special import ndtri
 
-from footrel.checks import Array, choice
 from footrel.display.style import COLORS, GREY, axes, plain
 from footrel.display.table import cell_text
 from footrel.estimators.result import Z_95
+from footrel.validation import Array, choice
 
 TITLES = {"pf": "Probability of failure", "beta": "Reliability index β"}
 MOMENTS = {"mean": "mean", "std": "standard deviation", "skewness": "skewness"}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from footrel.checks import Axes, PathLike
 from footrel.sweeps.csv_format import csv_text, write
 from footrel.sweeps.outcome import Outcome
+from footrel.validation import Axes, PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

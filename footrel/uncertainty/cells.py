@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 
 class Box(NamedTuple):

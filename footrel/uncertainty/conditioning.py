@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import chdtrc
 
-from footrel.checks import Array
 from footrel.uncertainty.cells import Cells
 from footrel.uncertainty.correlation import AxisCorrelation, Correlation
+from footrel.validation import Array
 
 NUGGET = 1e-8  # the least noise variance: close points of a smooth field are otherwise singular
 MOST_MISS = 0.01  # standard deviations by which the field may miss an exact reading

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, choice, non_negative, positive
+from footrel.validation import Array, choice, non_negative, positive
 
 
 def _cosine_exponential(t: Array, ratio: float) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from footrel.checks import Array, finite, positive
+from footrel.validation import Array, finite, positive
 
 LARGEST_COV = 2.0  # anything above is taken for a percentage
 

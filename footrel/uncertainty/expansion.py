@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.modes import MAX_TERMS, Modes, StepModes, exact_modes, karhunen_loeve
+from footrel.validation import Array
 
 DENSE_ENTRIES = 200_000  # a larger matrix of terms by cells is applied one direction at a time
 

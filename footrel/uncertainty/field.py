@@ -9,7 +9,6 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, count, finite, non_negative, positive, warn
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.conditioning import Kriging, check_readings
 from footrel.uncertainty.correlation import Correlation
@@ -18,6 +17,7 @@ from footrel.uncertainty.expansion import Expansion
 from footrel.uncertainty.modes import MAX_TERMS
 from footrel.uncertainty.realisations import FieldSample, draw
 from footrel.uncertainty.sources import FieldSource
+from footrel.validation import Array, count, finite, non_negative, positive, warn
 
 DEFAULT_SHARE = 0.95
 MOST_LOST = 0.2  # of the variance, unwarned. It takes a tenth off the standard deviation

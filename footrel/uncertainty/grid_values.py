@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array
 from footrel.uncertainty.cells import Box, Cells
+from footrel.validation import Array
 
 MAX_CELLS = 4_000_000
 SLACK = 1e-6  # m by which a grid may fall short of the ground, for rounding

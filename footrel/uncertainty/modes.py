@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from footrel.checks import Array
 from footrel.uncertainty.correlation import AxisCorrelation
+from footrel.validation import Array
 
 MAX_TERMS = 2_000
 MAX_NODES = 1_200  # of the numerical eigenproblem

@@ -1,9 +1,9 @@
 """The range of each soil property, and the slips that put a value outside it."""
 
-from footrel.checks import warn
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.grid_values import GridValues
+from footrel.validation import warn
 
 Property = float | Distribution | RandomField | GridValues
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 
-from footrel.checks import Array, count
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.modes import centres
+from footrel.validation import Array, count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

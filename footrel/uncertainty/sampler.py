@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array, warn
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField, section
@@ -24,6 +23,7 @@ from footrel.uncertainty.soil import (
     uncertain,
 )
 from footrel.uncertainty.sources import FieldSource, VariableSource
+from footrel.validation import Array, warn
 
 __all__ = ["Cells", "SoilSampler"]
 

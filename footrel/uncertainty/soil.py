@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import choice, finite
 from footrel.uncertainty.cells import Box
 from footrel.uncertainty.distributions import Distribution, number_or_distribution
 from footrel.uncertainty.field import RandomField, section
 from footrel.uncertainty.grid_values import GridValues
 from footrel.uncertainty.plausibility import Property, check_property, mean_range
 from footrel.uncertainty.variables import CORRELATION_OF, RandomVector
+from footrel.validation import choice, finite
 
 PROPERTIES = ("E", "nu", "c", "phi", "psi", "gamma", "k0")
 WATER_WEIGHT = 9.81  # kN/m3

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.uncertainty.cells import Cells
 from footrel.uncertainty.conditioning import Kriging
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.expansion import Basis, Expansion
+from footrel.validation import Array
 
 
 class VariableSource:

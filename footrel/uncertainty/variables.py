@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from footrel.checks import Array, choice
 from footrel.uncertainty.distributions import Distribution, as_distribution
+from footrel.validation import Array, choice
 
 CORRELATION_OF = ("normals", "values")
 

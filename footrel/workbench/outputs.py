@@ -8,8 +8,8 @@ import pandas as pd
 from IPython.display import display
 from PIL import Image
 
-from footrel.checks import non_negative
 from footrel.display.table import Rows, cell_text, html_table, text_table
+from footrel.validation import non_negative
 
 
 def headline(values: Mapping[str, object], tolerance: float = 0.01) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from footrel.checks import Array
 from footrel.models.base import Model
+from footrel.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

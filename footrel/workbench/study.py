@@ -11,9 +11,9 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
-from footrel.checks import choice, finite, non_negative, warn
 from footrel.display.style import PAPER_VALUES, use_style
 from footrel.display.table import csv_table, html_table, text_table
+from footrel.validation import choice, finite, non_negative, warn
 from footrel.workbench.outputs import rows_and_header, show, show_rows, small_png
 from footrel.workbench.scorecard import KINDS, Finding, Row, verdict_of, write_folder
 

@@ -12,8 +12,8 @@ from typing import Any
 import anywidget
 import traitlets
 
-from footrel.checks import warn
 from footrel.soundings.reading.files import MAX_BYTES
+from footrel.validation import warn
 
 _SCRIPT = """
 const PIECE = 1 << 20;

@@ -4,7 +4,7 @@ import pytest
 
 import footrel as fr
 from footrel.apps.advice import reworded
-from footrel.checks import quietly
+from footrel.validation import quietly
 
 PYTHON = re.compile(r"\w=|\w\(|_|fr\.|math\.")
 

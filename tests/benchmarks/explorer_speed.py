@@ -13,8 +13,8 @@ import numpy as np
 from footrel.apps.answers import ROUGH, Answers
 from footrel.apps.case import PRESETS, STATES, Case
 from footrel.apps.settings import CONTROLS, meant, nearest
-from footrel.checks import quietly
 from footrel.display.controls import Choice
+from footrel.validation import quietly
 
 SAMPLED, REFINED, ANY = 10, 20, 60  # s: the aims for the presets, and for any setting
 OPTIONAL = ["embedment", "surcharge", "inclination", "eccentricity", "kh"]

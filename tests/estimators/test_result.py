@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import footrel as fr
-from footrel.checks import warn
 from footrel.estimators.result import Probability, Result
+from footrel.validation import warn
 
 
 def test_beta_and_the_lognormal_interval():

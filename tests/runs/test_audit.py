@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import footrel as fr
-from footrel.checks import warn
 from footrel.runs import runner
 from footrel.runs.audit import agree
 from footrel.runs.identity import digest
+from footrel.validation import warn
 
 SOURCE = """
 import numpy as np

@@ -3,8 +3,8 @@ import threading
 import numpy as np
 
 import footrel as fr
-from footrel.checks import quietly, warn
 from footrel.runs.watch import Job
+from footrel.validation import quietly, warn
 
 
 def test_a_cancelled_job_stops_at_its_next_batch():

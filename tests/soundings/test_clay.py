@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import footrel as fr
-from footrel.checks import quietly
 from footrel.runs.identity import digest
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE
 from footrel.uncertainty.sampler import Cells, SoilSampler
+from footrel.validation import quietly
 
 DEPTH = np.arange(1, 201) * 0.05
 RIPPLE = np.random.default_rng(0).lognormal(0, 0.02, DEPTH.size)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.design_point.margin import Margin
+from footrel.validation import Array
 
 LAST_STEP = 0.02  # a secant step this short is taken on trust: its error is far smaller still
 LAST_NEWTON_STEP = 0.25  # likewise for a step by the line's own slope

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, PathLike
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import (
@@ -23,6 +22,7 @@ from footrel.estimators.design_point.search import (
 from footrel.models.base import Model
 from footrel.runs.checkpoint import stored_inputs
 from footrel.runs.runner import Runner
+from footrel.validation import Array, PathLike
 
 ROUTE = 2  # in a checkpoint. One without it is of release 0.1.0, and is replayed as that ran
 

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from footrel.checks import Array, Axes, PathLike, count, flag, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import scattered
@@ -32,6 +31,7 @@ from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of
 from footrel.models.base import Model, parts_of
 from footrel.runs.identity import digest
+from footrel.validation import Array, Axes, PathLike, count, flag, warn
 
 FIELDS = "random fields"  # the name under which all that is not a scalar variable is ranked
 INSTEAD = "Use line_sampling, or subset_simulation if that warns too."

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logsumexp, ndtr
 
-from footrel.checks import Array, Axes, PathLike, count, flag
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent, across
@@ -30,6 +29,7 @@ from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of, typical
 from footrel.models.base import Model
 from footrel.runs.runner import choose_seed
+from footrel.validation import Array, Axes, PathLike, count, flag
 
 ADRIFT = 0.95  # the share of samples past the surface: a half on a plane, and all on RP63
 ENOUGH = 100  # samples, to tell that from chance

@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from footrel.checks import Array, Axes, PathLike, count, flag, positive
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.lines import Lines
 from footrel.estimators.design_point.starting_points import (
@@ -31,6 +30,7 @@ from footrel.estimators.result import caution_of
 from footrel.models.base import Model
 from footrel.runs.evaluation import checked_rows
 from footrel.runs.runner import choose_seed
+from footrel.validation import Array, Axes, PathLike, count, flag, positive
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
-from footrel.checks import Array
 from footrel.estimators.design_point.crossing import cross
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
@@ -19,6 +18,7 @@ from footrel.estimators.diagnostics.sampling_error import (
     standard_error,
 )
 from footrel.estimators.result import typical
+from footrel.validation import Array
 
 ROUND = 8  # lines. The first round shows the others where to start, and no bundle has fewer
 ROOT_ERROR = 1e-3  # of pf: what `cross` may leave, and all the error that there is on a plane

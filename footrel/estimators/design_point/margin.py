@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.models.base import Model
 from footrel.runs.runner import Runner
+from footrel.validation import Array
 
 SMOOTH_STEP = 1e-6  # in standard deviations, for a function without noise
 WIDE_ANGLE = 0.02  # radians by which a gradient from wide differences is allowed to be off

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, Axes, PathLike, count, flag, positive
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import (
     INSTEAD,
@@ -25,6 +24,7 @@ from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import caution_of
 from footrel.models.base import Model
 from footrel.runs.runner import Runner
+from footrel.validation import Array, Axes, PathLike, count, flag, positive
 
 MOST_VARIABLES = 5_000  # the points of one surface then take 400 MB
 CHECK_STEP = 0.3  # standard deviations, for the checks' differences

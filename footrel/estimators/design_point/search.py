@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import Margin, scattered
+from footrel.validation import Array
 
 TOLERANCE = 1e-5  # on the distance from the surface; ten times this on the angle, in radians
 ROUGH = 0.02  # a tolerance for a design point that only aims a sampler, or is only reported

@@ -7,9 +7,9 @@ from typing import Any
 
 from scipy.special import ndtr
 
-from footrel.checks import Axes, finite, noting, warn
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.result import Result, reliability_index
+from footrel.validation import Axes, finite, noting, warn
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -14,7 +14,6 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.special import log_ndtr, logsumexp, ndtr
 
-from footrel.checks import Array, Axes, PathLike, flag
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.form import INSTEAD, FormResult, examined, require_converged
@@ -23,6 +22,7 @@ from footrel.estimators.design_point.search import MAX_ITERATIONS, TOLERANCE, Se
 from footrel.estimators.guards import estimator, require_limit_state
 from footrel.estimators.result import Result, caution_of, reliability_index
 from footrel.models.base import Model
+from footrel.validation import Array, Axes, PathLike, flag
 
 MOST_DIMENSIONS = 200  # without a gradient, the curvatures cost dim * (dim - 1) calls
 MOST_WITH_GRADIENT = 5_000  # the matrix of curvatures then takes 200 MB

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.linalg import norm
 
-from footrel.checks import Array
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.form import FormResult, form_result, require_converged
@@ -15,6 +14,7 @@ from footrel.estimators.diagnostics.hidden_slopes import past_rounding
 from footrel.estimators.diagnostics.rivals import Rivals
 from footrel.estimators.guards import warn_unsolved
 from footrel.estimators.result import Probability
+from footrel.validation import Array
 
 MOST_NUMBERS = 10**8  # samples or lines, times dim: all are held at once
 ITERATIONS = 20  # the footing takes 2 or 3; a sampler corrects what is left after these

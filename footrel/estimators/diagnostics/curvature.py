@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from footrel.checks import Array
 from footrel.estimators.design_point.crossing import SECANT_STEPS, cross
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent, across, norm, tangent_at
+from footrel.validation import Array
 
 TOO_CURVED = 2.5  # a factor on pf. FORM is out by 1.5 on the reference footing, and 55 on RP54
 FARTHER = 0.3  # the share of pf that lies past the point at which failure is checked to go on

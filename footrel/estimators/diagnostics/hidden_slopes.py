@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Search, Tangent, find_design_point, norm
 from footrel.estimators.diagnostics.curvature import either_side, steps_along
+from footrel.validation import Array
 
 LOST_SLOPE = 0.05  # of the whole slope; it would move beta by 0.1%
 NEARER = 0.005  # in beta, to be worth moving to: mirror images differ by less

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.special import ndtr
 
-from footrel.checks import Array, warn
 from footrel.estimators.design_point.failure_modes import FailureModes
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import Tangent
 from footrel.estimators.diagnostics.trial_points import boundary, other_design_points
+from footrel.validation import Array, warn
 
 NEGLIGIBLE = 0.01  # of pf: other design points that add less only widen the interval
 WORTH_A_WARNING = 0.1  # the share of pf that FORM may leave out in silence

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.result import allowance
+from footrel.validation import Array
 
 FEWEST = 8  # effective contributions. Line sampling has about 20 on RP54, and 3 on RP63
 SKEW = 0.8  # over the root of n: the error is raised by 9% for 80 lines ("gently concave")

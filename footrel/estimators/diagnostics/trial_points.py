@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.design_point.margin import Margin
 from footrel.estimators.design_point.search import (
     ROUGH,
@@ -20,6 +19,7 @@ from footrel.estimators.design_point.search import (
     reach,
     tangent_at,
 )
+from footrel.validation import Array
 
 MOST_AXES = 100  # probed in both senses. That costs two gradients by differences
 FEW = 6  # variables, up to which the diagonals are probed too (RP35), and every axis of any model

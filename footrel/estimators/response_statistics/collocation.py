@@ -14,8 +14,8 @@ import numpy as np
 from scipy.linalg import hadamard
 from scipy.special import roots_hermitenorm
 
-from footrel.checks import Array
 from footrel.estimators.response_statistics.hermite import Degrees
+from footrel.validation import Array
 
 Point = tuple[float, ...]
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 Degrees = NDArray[np.intp]
 

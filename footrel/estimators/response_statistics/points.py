@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 DESIGNS = ("random", "lhs", "sobol")
 MOST_NUMBERS = 50_000_000  # in a table of points, which is held in memory (400 MB)

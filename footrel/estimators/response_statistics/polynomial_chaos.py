@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from footrel.checks import Array, Axes, PathLike, choice, count, flag
 from footrel.errors import ConvergenceError
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.collocation import collocation_points
@@ -24,6 +23,7 @@ from footrel.estimators.response_statistics.weighted import is_constant
 from footrel.estimators.result import Result
 from footrel.models.base import Model, forwarded
 from footrel.runs.runner import Runner, choose_seed
+from footrel.validation import Array, Axes, PathLike, choice, count, flag
 
 MOST_ORDER = 20
 MOST_TERMS = 3000

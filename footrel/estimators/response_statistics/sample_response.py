@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import PathLike, choice, count
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import DESIGNS, MOST_NUMBERS, draw
 from footrel.estimators.response_statistics.weighted import ResponseSample, responses
 from footrel.models.base import Model
 from footrel.runs.runner import Runner, choose_seed
+from footrel.validation import PathLike, choice, count
 
 
 @estimator

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 MOST_SHARE = 0.6  # terms for each point
 PATIENCE = 40  # steps past the best one

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from footrel.checks import Array, Axes, PathLike, choice, count
 from footrel.estimators.guards import estimator, require_random_model
 from footrel.estimators.response_statistics.points import MOST_NUMBERS
 from footrel.estimators.response_statistics.weighted import ResponseSample, responses
 from footrel.models.base import Model
 from footrel.runs.runner import Runner, choose_seed
+from footrel.validation import Array, Axes, PathLike, choice, count
 
 Classify = Callable[[Array], ArrayLike]
 BLOCK = 1000  # members classified at a time: each may be a whole field

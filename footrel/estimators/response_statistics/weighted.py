@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from footrel.checks import Array, Axes, finite, warn
 from footrel.estimators.result import Z_95, Probability, Result, binomial_interval, typical
 from footrel.runs.runner import Runner
+from footrel.validation import Array, Axes, finite, warn
 
 LAST_BITS = 2**10  # rounding that has built up may reach this many of the last place
 TINY = 1e-9

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from footrel.checks import Array
+from footrel.validation import Array
 
 
 class Sampler:

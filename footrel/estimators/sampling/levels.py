@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array, Axes
 from footrel.estimators.result import Probability, allowance, binomial_interval, typical
+from footrel.validation import Array, Axes
 
 MOST_ALLOWANCE = 1.43  # Student's for 8 families; it serves RP107, with its seven levels
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, Axes, PathLike, count
 from footrel.estimators.guards import estimator, require_limit_state, warn_unsolved
 from footrel.estimators.result import TYPICAL, Probability, binomial_interval
 from footrel.models.base import Model
 from footrel.runs.runner import Runner, choose_seed
+from footrel.validation import Array, Axes, PathLike, count
 
 MOST_SAMPLES = 10**10
 BLOCK_NUMBERS = 2**19  # normals drawn at a time (4 MB), so that memory does not grow with n

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array, PathLike, choice, count, finite, flag, warn
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.margin import MOST_DIFFERENCES, Margin
 from footrel.estimators.design_point.search import Tangent, norm
@@ -26,6 +25,7 @@ from footrel.estimators.sampling.chains import SAMPLERS, Sampler
 from footrel.estimators.sampling.levels import Level, SubsetResult, families, subset_result
 from footrel.models.base import Model
 from footrel.runs.runner import Runner, choose_seed
+from footrel.validation import Array, PathLike, choice, count, finite, flag, warn
 
 MOST_NUMBERS = 5 * 10**7  # in one level's samples: 400 MB
 SMALLEST_PF = 1e-20  # the search for failure ends here

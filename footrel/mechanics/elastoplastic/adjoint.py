@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.elastoplastic.anderson import MEMORY, accelerate, copy_into
 from footrel.mechanics.elastoplastic.assembly import Grid, strains, subtract_forces
@@ -14,6 +13,7 @@ from footrel.mechanics.elastoplastic.mohr_coulomb import (
     stress_at,
 )
 from footrel.mechanics.skyline import Factors, add_scaled, dot, substitute
+from footrel.validation import Array
 
 # More would only resolve the unstable modes at the corners, which the forward solve leaves out too.
 ITERATIONS = 9

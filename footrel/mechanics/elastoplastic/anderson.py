@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.elastoplastic.assembly import Grid, strains, subtract_forces, update_stresses
 from footrel.mechanics.skyline import Factors, add_scaled, dot, substitute
+from footrel.validation import Array
 
 MEMORY = 12  # secant pairs kept before the acceleration starts afresh
 

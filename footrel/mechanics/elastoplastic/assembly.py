@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.elastoplastic.mohr_coulomb import (
     elastic_trial,
@@ -15,6 +14,7 @@ from footrel.mechanics.elastoplastic.mohr_coulomb import (
 )
 from footrel.mechanics.serendipity import D_ETA, D_XI
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 
 class Grid(NamedTuple):

@@ -10,11 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.anderson import Stop
 from footrel.mechanics.elastoplastic.loading import Path, load_in_steps
 from footrel.mechanics.elastoplastic.problem import Problem, State
 from footrel.mechanics.skyline import Factors
+from footrel.validation import Array
 
 ELASTIC_SHARE = 0.15  # blended into the frozen tangent, which alone is indefinite when psi < phi
 FORCE_TOLERANCE = 1e-2  # of the load; what remains sits at the footing's corners

@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.anderson import Stop
 from footrel.mechanics.elastoplastic.problem import Problem, State
 from footrel.mechanics.skyline import Factors
 from footrel.runs.watch import report_to_job
+from footrel.validation import Array
 
 STEPS = 20  # load steps of a solve from rest
 TOLERANCE = 2e-4  # unbalanced force, as a share of the load

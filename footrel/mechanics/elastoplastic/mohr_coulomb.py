@@ -7,8 +7,8 @@ principal stresses, onto a face, an edge or the apex.
 
 import math
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
+from footrel.validation import Array
 
 Stress = tuple[float, float, float, float]
 Material = tuple[float, float, float, float, float]

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics import skyline
 from footrel.mechanics.elastoplastic import assembly
 from footrel.mechanics.elastoplastic.anderson import Loading, Stop, equilibrate
 from footrel.mechanics.elastoplastic.system import Replaced, System
 from footrel.mechanics.skyline import Factors
+from footrel.validation import Array
 
 
 @dataclass(frozen=True, eq=False)

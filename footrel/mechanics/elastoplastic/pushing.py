@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.anderson import Stop
 from footrel.mechanics.elastoplastic.loading import STEPS, TOLERANCE, Path, has_levelled_off
 from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.runs.watch import report_to_job
+from footrel.validation import Array
 
 MOST_STEPS = 200
 NEAR = 0.01  # of the limit; the rest of the way is taken as straight

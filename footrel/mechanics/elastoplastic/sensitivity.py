@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics import ground
 from footrel.mechanics.elastoplastic import assembly
 from footrel.mechanics.elastoplastic.adjoint import step_back
 from footrel.mechanics.elastoplastic.guide import ELASTIC_SHARE
 from footrel.mechanics.elastoplastic.loading import Path
 from footrel.mechanics.elastoplastic.problem import Problem, State
+from footrel.validation import Array
 
 
 def gradients(

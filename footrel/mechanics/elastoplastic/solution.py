@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array, choice
 from footrel.errors import ConvergenceError
 from footrel.mechanics import ground
 from footrel.mechanics.elastoplastic.loading import Path
@@ -15,6 +14,7 @@ from footrel.mechanics.elastoplastic.problem import Problem
 from footrel.mechanics.elastoplastic.system import System
 from footrel.mechanics.section_map import SectionMap, point_table, property_maps
 from footrel.mechanics.serendipity import SHAPES
+from footrel.validation import Array, choice
 from footrel.version import __version__
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from footrel.checks import Array
 from footrel.mechanics.elastoplastic.assembly import Grid
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import FIXED, ROLLERS
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 RESPONSES = ("centre", "left", "right", "rotation")
 SIMPSON = np.array([1, 4, 1]) / 6  # exact for a linear pressure on a quadratic edge

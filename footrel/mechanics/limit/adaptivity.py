@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.limit.discretisation import Discretisation, MeshedGround
 from footrel.mechanics.limit.interior_point import SOLVED
 from footrel.mechanics.limit.optimum import Conditions, Optimum, on_footings, optimise
 from footrel.mechanics.limit.triangles import BLEND, lower_bound_elements, upper_bound_elements
 from footrel.mechanics.limit.triangulation import Triangulation
 from footrel.mechanics.section import Section
+from footrel.validation import Array
 
 TOLERANCE = 1e-3  # the duality gap of each bound, which can only widen the pair
 REFINED_SHARE = 0.15  # of the triangles; each step then about doubles the mesh

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import Array, choice
 from footrel.mechanics.limit.adaptivity import Bracket
 from footrel.mechanics.section import Section
+from footrel.validation import Array, choice
 from footrel.version import __version__
 
 if TYPE_CHECKING:

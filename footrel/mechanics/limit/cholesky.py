@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.limit.dissection import Tree
 from footrel.mechanics.limit.equilibrium import FREEDOMS, MOST_POINTS, Equilibrium
+from footrel.validation import Array
 
 # Shares of a pivot's first value. Under the first it is lost to rounding, as for a redundant
 # equation or the mechanism itself, and the second takes its place: a weak spring.

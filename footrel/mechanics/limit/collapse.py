@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from footrel.checks import Array, choice
 from footrel.mechanics.ground import Properties
 from footrel.mechanics.limit.discretisation import Discretisation
 from footrel.mechanics.limit.optimum import Conditions, Optimum
 from footrel.mechanics.limit.outcomes import MEANINGS
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section_map import SectionMap, point_table, property_maps
+from footrel.validation import Array, choice
 from footrel.version import __version__
 
 if TYPE_CHECKING:

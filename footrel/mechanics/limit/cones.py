@@ -2,8 +2,8 @@
 
 import math
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
+from footrel.validation import Array
 
 Triple = tuple[float, float, float]
 Scaling = tuple[float, float, float, float]  # a unit hyperbolic rotation, and its size

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from footrel.checks import Array
 from footrel.mechanics.limit.dissection import dissect
 from footrel.mechanics.limit.equilibrium import FREEDOMS, Equilibrium
 from footrel.mechanics.section import FREE, LEVEL, Base, Section
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 NO_SOIL = -1  # the cell of a point whose only law is that it cannot pull
 LEAST_ADHESION = 1e-3  # with none at all, a clay's cone would have no inside

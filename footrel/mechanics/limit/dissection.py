@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 LEAF = 10  # elements in a part that is not halved; set by the speed on a clay field
 CUTS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])  # the directions in which a part may be halved

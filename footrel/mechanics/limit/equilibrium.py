@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 FREEDOMS, MOST_POINTS = 16, 6  # the most that an element has
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.grading import midway
 from footrel.mechanics.limit.triangulation import Triangulation
 from footrel.mechanics.section import Face, Section
+from footrel.validation import Array
 
 # Set by how fast the bounds close on Martin's sands.
 RAYS, INNER_RINGS, OUTER_GROWTH = 2, 6, 1.6  # rays to each 45 degrees; rings that halve; the rest

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.compiled import kernel
 from footrel.mechanics.limit.cholesky import backward, factorise, forward, workspace
 from footrel.mechanics.limit.cones import (
@@ -35,6 +34,7 @@ from footrel.mechanics.limit.cones import (
 from footrel.mechanics.limit.dissection import Tree
 from footrel.mechanics.limit.equilibrium import Equilibrium, add_forces, strain_rates
 from footrel.mechanics.skyline import add_scaled, dot
+from footrel.validation import Array
 
 SOLVED, INFEASIBLE, UNSOLVED = range(3)
 MOST_ITERATIONS = 80

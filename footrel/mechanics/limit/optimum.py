@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.conti import static_factors
 from footrel.mechanics.limit.discretisation import NO_SOIL, Discretisation
 from footrel.mechanics.limit.interior_point import (
@@ -17,6 +16,7 @@ from footrel.mechanics.limit.interior_point import (
     maximise,
 )
 from footrel.runs.watch import report_to_job
+from footrel.validation import Array
 
 TOLERANCE = 3e-4  # the duality gap, as a share of the load
 # The solver's first gap and its give. The first pair is the quickest. The others are for the rare

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.conti import failure_zone
 from footrel.mechanics.limit.discretisation import Edges, Elements, MeshedGround, stress_forces
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import FIXED, Section
 from footrel.mechanics.serendipity import D_ETA, D_XI, SHAPES
+from footrel.validation import Array
 
 GAUSS = np.array([-1, 1]) / math.sqrt(3)
 # Element sizes and reaches in footing widths, set by the error on rough fields of clay.

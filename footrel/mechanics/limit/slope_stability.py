@@ -6,7 +6,6 @@ for clay and sand alike, and it passes smoothly through zero as the slope fails.
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.limit.discretisation import Discretisation
 from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
 from footrel.mechanics.limit.optimum import (
@@ -17,6 +16,7 @@ from footrel.mechanics.limit.optimum import (
     optimise,
     weight,
 )
+from footrel.validation import Array
 
 LEAST = -1.0  # g; the program's load must be positive, so it counts from here
 

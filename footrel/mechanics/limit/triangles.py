@@ -6,11 +6,11 @@ The soil is constant in each triangle.
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.mechanics.limit.discretisation import Edges, Elements, MeshedGround, stress_forces
 from footrel.mechanics.limit.triangulation import NEXT, Triangulation
 from footrel.mechanics.section import FIXED, Section
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 CORNERS = np.arange(3)
 INSIDE = -99  # the tag of an edge that is not on the outline

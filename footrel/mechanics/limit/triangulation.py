@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from footrel.checks import Array
 from footrel.mechanics.skyline import Index
+from footrel.validation import Array
 
 SLIVER = 1e-7  # m; a line that passes this near a node is taken to pass through it
 NEXT = [1, 2, 0]  # side k runs from corner k to corner NEXT[k]

@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from scipy.interpolate import PchipInterpolator
 from scipy.stats import norm
 
-from footrel.checks import Array
 from footrel.display.style import COLORS, GREY, RED, SKY, panels
 from footrel.estimators.sampling.levels import SubsetResult
 from footrel.models.settlement import Settlement
@@ -21,6 +20,7 @@ from footrel.papers.ahmed.readings import KIND, Readings
 from footrel.papers.ahmed.score import Exceedance
 from footrel.papers.ahmed.score_sampling import Quantile, Runs
 from footrel.papers.drawing import legend_above, printed, shows_paper
+from footrel.validation import Array
 
 JOINED: dict[str, Any] = {"linestyle": "--", "linewidth": 0.9}  # the paper's points
 LABELS = {"L_x": "$L_x$", "L_y": "$L_y$", "L": "$L_x = L_y$", "cov": "COV of E"}

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.stats import norm
 
-from footrel.checks import Array
 from footrel.papers import ahmed as paper
 from footrel.papers.ahmed.readings import CAUSE, KIND, Readings, compare_pe, log_error, paper_error
 from footrel.papers.ahmed.score_sampling import Quantile, Runs
 from footrel.papers.ahmed.score_sampling import method as method
 from footrel.papers.ahmed.score_sampling import sampler as sampler
 from footrel.papers.rows import Rows, Study, paper_only
+from footrel.validation import Array
 
 NO_PEAK = (
     "Unknown. To first order, and in the far tail, a longer correlation length can only raise Pe, "

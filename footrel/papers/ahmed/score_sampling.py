@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.sampling.levels import SubsetResult
 from footrel.papers import ahmed as paper
 from footrel.papers.rows import Rows, Study, paper_only
+from footrel.validation import Array
 
 Runs = Mapping[int, Sequence[SubsetResult]]  # by N_s, at equal margin
 Quantile = Callable[[float], float]  # a probability -> the settlement exceeded that often, m

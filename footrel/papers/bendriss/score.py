@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.mechanics.limit.bounds import Bounds
 from footrel.papers import bendriss as paper
 from footrel.papers.rows import Rows, Study, paper_only
 from footrel.sweeps.table import Sweep
+from footrel.validation import Array
 
 # The paper gives no sample size; its neighbouring rows scatter as 1,000 would. We allow 3 errors.
 ERRORS = 3 / math.sqrt(1000)

@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.stats import gaussian_kde
 
-from footrel.checks import Array
 from footrel.display.style import BLUE, COLORS, GREEN, GREY, RED, axes, panels
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.mechanics.elastoplastic.solution import Solution
 from footrel.papers import johari as paper
 from footrel.papers.drawing import printed, shows_paper
 from footrel.papers.johari.score import Sampler, percent
+from footrel.validation import Array
 
 DASHES = ("-", "--", "-.", ":")
 Samples = Mapping[str, ResponseSample]

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.papers import johari as paper
 from footrel.papers.rows import Rows, Study, paper_only
+from footrel.validation import Array
 
 # The paper's two programs differ by 2.6%. Near Pf = 10%, 2% in settlement moves Pf by 3 points.
 ON_SETTLEMENT, ON_SCATTER, ON_PF = 0.03, 0.06, 3.0

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline, RectBivariateSpline
 
-from footrel.checks import Array, quietly
 from footrel.models.base import Model
 from footrel.models.footing import Domain, Footing
 from footrel.models.settlement import Settlement
 from footrel.uncertainty.distributions import Beta, Distribution, LogNormal
 from footrel.uncertainty.soil import FractionOfPhi, Soil
+from footrel.validation import Array, quietly
 
 WIDTH = 2.0  # m
 DOMAIN = (40.0, 10.0)  # width and depth, m

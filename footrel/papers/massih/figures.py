@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from footrel.checks import Array
 from footrel.display.style import COLORS, GREY, RED, SKY, panels
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.design_point.response_surface import ResponseSurfaceResult
@@ -15,6 +14,7 @@ from footrel.models.limit_state import LimitState
 from footrel.papers import massih as paper
 from footrel.papers.drawing import legend_above, printed, shows_paper
 from footrel.papers.massih.score import Sweep
+from footrel.validation import Array
 
 Capacity = Callable[[Array, Array], Array]
 Case = tuple[LimitState, FormResult]

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.design_point.form import FormResult
 from footrel.estimators.design_point.series import series_system
 from footrel.papers import massih as paper
 from footrel.papers.rows import Rows, Study, paper_only
+from footrel.validation import Array
 
 # What two solvers may differ by. A design value may move as many standard deviations as beta.
 ON_LOAD, ON_SETTLEMENT, ON_COLLAPSE_BETA, ON_SETTLEMENT_BETA = 0.03, 0.05, 0.2, 0.3

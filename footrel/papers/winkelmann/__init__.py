@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
-from footrel.checks import Array
 from footrel.models.footing import Domain, Footing
 from footrel.models.settlement import Settlement
 from footrel.uncertainty import field as fields
@@ -21,6 +20,7 @@ from footrel.uncertainty.cells import Box
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import LogNormal, TruncatedNormal
 from footrel.uncertainty.soil import Property, Soil, Zone
+from footrel.validation import Array
 
 ZONE = (10.0, 3.0)  # width and depth of the random zone, the paper's subdomain I
 GRID = (40, 16)  # its elements

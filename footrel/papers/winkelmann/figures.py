@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from footrel.checks import Array
 from footrel.display.style import BLUE, GREEN, GREY, RED, SKY, panels
 from footrel.estimators.response_statistics.stratified import StratifiedSample
 from footrel.estimators.response_statistics.weighted import ResponseSample
@@ -15,6 +14,7 @@ from footrel.papers import winkelmann as paper
 from footrel.papers.drawing import legend_above, printed
 from footrel.papers.winkelmann.score import Samples, each, errors
 from footrel.uncertainty.correlation import Correlation
+from footrel.validation import Array
 
 SETTLEMENT = "Midpoint settlement (m)"
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from footrel.checks import Array
 from footrel.models.base import Model
 from footrel.models.settlement import Settlement
 from footrel.papers import winkelmann as paper
 from footrel.uncertainty.correlation import Correlation
+from footrel.validation import Array
 
 
 def variance_cut(t: float) -> float:

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.estimators.response_statistics.stratified import StratifiedSample
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.papers import winkelmann as paper
 from footrel.papers.rows import Rows, Study, paper_only
+from footrel.validation import Array
 
 # What two finite-element models of one footing may differ by, as a share of the value.
 SHARE = {"mean": 0.04, "std": 0.15, "skewness": 0.15, "extreme": 0.15, "mean soil": 0.08}

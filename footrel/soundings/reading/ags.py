@@ -4,7 +4,6 @@ import csv
 import re
 from dataclasses import dataclass, field
 
-from footrel.checks import warn
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import (
     ESSENTIAL,
@@ -15,6 +14,7 @@ from footrel.soundings.reading.record import (
     column,
     position,
 )
+from footrel.validation import warn
 
 _GROUP_LINE = re.compile(r'(?im)^[ \t]*"?(?:GROUP"?([,;\t]) *"?|\*\*\??)([A-Z0-9]{4})"?[,;"\t ]*$')
 _AGS3_LINE = re.compile(r'(?m)^[ \t]*("\*\*\??[A-Z]{4}"|\*\*[A-Z]{4})[, \t]*$')

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution, retold
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import UNSURVEYED, Options, Record
 from footrel.soundings.sounding import MAX_DEPTH, QC_RANGE, RANGES, Sounding
+from footrel.validation import Array, warn
 
 MAX_STEP_BACK = 0.5  # m; rods spring back a little, a new sounding starts far higher
 FRICTION_RATIOS = (0.03, 30.0)  # %; a median outside is a slip of a thousand, not a soil

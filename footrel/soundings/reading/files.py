@@ -4,7 +4,6 @@ import os
 import re
 from pathlib import Path
 
-from footrel.checks import PathLike, warn
 from footrel.soundings.caution import NOTE, Caution, retold
 from footrel.soundings.reading import ags, splitting, tables, text
 from footrel.soundings.reading.assemble import assemble
@@ -13,6 +12,7 @@ from footrel.soundings.reading.record import Options, Record
 from footrel.soundings.reading.registers import read_xml
 from footrel.soundings.reading.sgf import read_sgf
 from footrel.soundings.sounding import Sounding
+from footrel.validation import PathLike, warn
 
 MAX_BYTES = 20_000_000
 _UNSUPPORTED = {  # how a file starts

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import Column, Options, Record, column, position, vertical
 from footrel.soundings.reading.splitting import under
+from footrel.validation import Array, warn
 
 Header = dict[str, list[list[str]]]  # each keyword's lines, split at their commas
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.checks import Array, choice, finite, warn
 from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import text
+from footrel.validation import Array, choice, finite, warn
 
 ESSENTIAL = ("depth", "qc")
 UNSURVEYED = ((0, 0), (-1, -1))  # what loggers write for a position that nobody entered

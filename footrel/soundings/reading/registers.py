@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from footrel.checks import Array
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import Column, Record, column, position, vertical
+from footrel.validation import Array
 
 _BRO = {
     "qc": "coneResistance",

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from footrel.checks import Array, warn
 from footrel.soundings.caution import NOTE, Caution
 from footrel.soundings.reading import headings, splitting, text
 from footrel.soundings.reading.record import Column, Options, Record, column, position
 from footrel.soundings.reading.splitting import Row
+from footrel.validation import Array, warn
 
 NEAR_GROUND = 2.0  # m; a sounding that starts deeper than this is unusual, and may be of levels
 _SUMMARY = r"(sub|grand )?totaa?ls?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count"

@@ -6,9 +6,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-from footrel.checks import warn
 from footrel.soundings.caution import DOUBT, Caution
 from footrel.uncertainty.soil import WATER_WEIGHT
+from footrel.validation import warn
 
 FORMATS = "give a GEF, AGS, SGF, BRO or DOV XML, CSV, text, xlsx or xls file."
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}  # to m

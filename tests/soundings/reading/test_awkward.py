@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import footrel as fr
-from footrel.checks import quietly
 from footrel.soundings.caution import UNSAFE
+from footrel.validation import quietly
 
 pytestmark = pytest.mark.filterwarnings("error::footrel.FootrelWarning")
 FILES = Path(__file__).parent / "awkward"
