@@ -98,7 +98,7 @@ def _lab(name: str, port: int | None, no_browser: bool) -> int:
     notebook = catalogue.find_notebook(folder, name)
     arguments = [
         f"--ServerApp.root_dir={folder.parent}",
-        "--ContentsManager.pre_save_hook=footrel.display.still.before_saving",
+        "--ContentsManager.pre_save_hook=footrel.display.snapshot.before_saving",
     ]
     if port is not None:
         arguments.append(f"--port={port}")

@@ -15,7 +15,7 @@ from footrel.apps.site_form import HALF, MENDS, WHOLE, SiteForm, heading, number
 from footrel.design import report, report_text
 from footrel.design.result import WidthDesign
 from footrel.design.width import design_width
-from footrel.display.still import Still
+from footrel.display.snapshot import Snapshot
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, Caution, ConvergenceError
 from footrel.models.footing import Domain
@@ -57,7 +57,7 @@ class DesignForm(w.HBox):
         super().__init__(layout={"flex_flow": "row wrap"})
         self.add_class("footrel-design")
         self.design: WidthDesign | None = None
-        self._root, self._still = Path(folder).absolute(), Still()
+        self._root, self._snapshot = Path(folder).absolute(), Snapshot()
         self._job: Job | None = None
         self._lock = threading.RLock()  # a dropped job must not write over what came after it
         self._start = w.Button(description="Design", button_style="primary")
@@ -75,7 +75,7 @@ class DesignForm(w.HBox):
         return self.site.uploads.paths
 
     def _ipython_display_(self) -> None:
-        self._still.show(self, self.site.log, _CAPTION)
+        self._snapshot.show(self, self.site.log, _CAPTION)
 
     def _open(self, folder: Path) -> None:
         """Build the controls anew, from what the folder holds."""
@@ -133,7 +133,7 @@ class DesignForm(w.HBox):
             self._unsaved.value = _problem(f"Your inputs are NOT being saved: {error}.")
 
     def _site_changed(self) -> None:
-        self._still.update(self.site.log, _CAPTION)
+        self._snapshot.update(self.site.log, _CAPTION)
         self._outdate()
 
     def _outdate(self) -> None:

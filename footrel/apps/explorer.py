@@ -21,7 +21,7 @@ from footrel.apps.settings import GROUPS as CONTROLS
 from footrel.apps.sketch import sketch
 from footrel.display import turns
 from footrel.display.controls import Choice, Slider
-from footrel.display.still import Still
+from footrel.display.snapshot import Snapshot
 from footrel.display.style import RED, use_style
 from footrel.display.table import html_text
 from footrel.errors import ConvergenceError
@@ -58,7 +58,7 @@ class Explorer:
         self._one_soil: dict[str, str] = {}
         self._origin, self._models, self._setting = self.case, Answers(self.case), False
         self._jobs: dict[str, Job] = {}
-        self._lock, self._still = threading.RLock(), Still()
+        self._lock, self._snapshot = threading.RLock(), Snapshot()
 
         self.preset = widgets.Dropdown(options=list(PRESETS), value=preset)
         self.new_soil = widgets.Button(description="New soil", button_style="primary")
@@ -105,7 +105,7 @@ class Explorer:
     def _ipython_display_(self) -> None:
         turns.include_cells()
         self.picture.value = sketch(self.case, self.seed)
-        self._still.show(self.box, self.picture.value, self._caption())
+        self._snapshot.show(self.box, self.picture.value, self._caption())
         self._restart(picture=False)
 
     def _layout(self) -> widgets.Widget:
@@ -222,7 +222,7 @@ class Explorer:
             self.picture.value = png
             self.picture.remove_class("footrel-stale")
             if picture:
-                self._still.update(png, self._caption())
+                self._snapshot.update(png, self._caption())
         time.sleep(PAUSE)
         with self._lock:
             report_to_job()

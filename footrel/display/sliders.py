@@ -20,7 +20,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from footrel.display import turns
 from footrel.display.controls import Choice, Slider
-from footrel.display.still import Still
+from footrel.display.snapshot import Snapshot
 from footrel.display.table import cell_text, html_text
 
 Draw = Callable[..., object]
@@ -85,7 +85,7 @@ class Panel:
         self.picture = widgets.Image(format="png", layout={"max_width": "100%"})
         self.text = widgets.HTML()
         self.progress = widgets.Output()  # where an estimator's own bar appears
-        self.busy, self.still = widgets.HTML(), Still()
+        self.busy, self.snapshot = widgets.HTML(), Snapshot()
         self.button = widgets.Button(description="Run", button_style="primary", icon="play")
 
         parts = [widgets.Box(list(self.inputs.values()), layout={"flex_flow": "row wrap"})]
@@ -109,7 +109,7 @@ class Panel:
             with turns.DRAWING:
                 png, text = self.render(self.values())
             self._put(png, text)
-            self.still.show(self.box, png, self._caption(text))
+            self.snapshot.show(self.box, png, self._caption(text))
         turns.include_cells()
 
     def values(self) -> dict[str, Any]:
@@ -134,7 +134,7 @@ class Panel:
             try:
                 png, text = self.render(self._drawing)
                 self._put(png, text)
-                self.still.update(png, self._caption(text))
+                self.snapshot.update(png, self._caption(text))
             except _Superseded:
                 return
             except (Exception, KeyboardInterrupt) as error:

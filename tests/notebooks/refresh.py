@@ -10,7 +10,7 @@ from pathlib import Path
 
 import nbformat
 
-from footrel.display.still import without_widgets
+from footrel.display.snapshot import without_widgets
 from footrel.workbench.headless import execute
 from footrel.workbench.outputs import small_png
 

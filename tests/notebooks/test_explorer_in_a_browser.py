@@ -8,7 +8,7 @@ import nbformat
 import pytest
 
 import footrel as fr
-from footrel.display.still import WIDGET
+from footrel.display.snapshot import WIDGET
 
 pytestmark = [
     pytest.mark.slow,

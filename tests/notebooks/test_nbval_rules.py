@@ -10,7 +10,7 @@ import pytest
 from nbval_rules import differences, same_numbers
 from refresh import refresh
 
-from footrel.display.still import WIDGET
+from footrel.display.snapshot import WIDGET
 
 ROOT = Path(__file__).parents[2]
 START = "import time\nfrom footrel import workbench as wb"

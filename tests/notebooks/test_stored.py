@@ -7,7 +7,7 @@ import nbformat
 import pytest
 
 from footrel.catalogue import PAPERS, SHIPPED, shipped_notebooks
-from footrel.display.still import WIDGET
+from footrel.display.snapshot import WIDGET
 from footrel.workbench import read_findings
 from footrel.workbench.scorecard import VERDICTS
 

@@ -1,4 +1,4 @@
-from footrel.display.still import LATEST, WIDGET, before_saving
+from footrel.display.snapshot import LATEST, WIDGET, before_saving
 
 PANEL = {"data": {WIDGET: {}, "image/png": "first", "text/plain": "At first"}}
 MOVED = {

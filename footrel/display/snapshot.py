@@ -10,7 +10,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 LATEST = "footrel_latest"  # in an output's metadata: the picture and caption of the panel before it
 
 
-class Still:
+class Snapshot:
     """Shows a panel in two forms: JupyterLab picks the widget, and a static page the picture."""
 
     def __init__(self) -> None:
