@@ -130,12 +130,12 @@ def meaning(design: Findings, ground: Ground | None) -> str:
 def inputs(design: Findings) -> Rows:
     """What the user asked for."""
     footing, domain, water = design.footing, design.domain, design.soil.water_table
-    shaken = ", in the soil" + " and the structure" * design.collapse.structure_inertia
+    inertia_in = ", in the soil" + " and the structure" * design.collapse.structure_inertia
     return [
         ("Vertical load (kN/m)", stated(footing.load)),
         ("Inclination (°)", stated(footing.inclination)),
         ("Eccentricity (m)", stated(footing.eccentricity)),
-        ("Earthquake, kh", stated(design.kh) + shaken * bool(design.kh)),
+        ("Earthquake, kh", stated(design.kh) + inertia_in * bool(design.kh)),
         ("Surcharge beside it (kPa)", stated(footing.surcharge)),
         ("Water, m below its base", "none" if water is None else stated(water)),
         ("Footing", f"A rigid strip with a {footing.base} base"),
