@@ -16,7 +16,7 @@ from footrel.apps.sketch import rendered
 from footrel.display.controls import Choice, Slider
 from footrel.display.turns import DRAWING
 from footrel.sweeps.sweep import sweep
-from footrel.sweeps.table import Sweep
+from footrel.sweeps.sweep_table import Sweep
 from footrel.validation import quietly
 
 POINTS = 7

@@ -13,14 +13,14 @@ from footrel.apps import project
 from footrel.apps.advice import reworded
 from footrel.apps.site_form import HALF, MENDS, WHOLE, SiteForm, heading, number, restore, row, said
 from footrel.design import report, report_text
-from footrel.design.result import WidthDesign
 from footrel.design.width import design_width
+from footrel.design.width_design import WidthDesign
 from footrel.display.snapshot import Snapshot
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, Caution, ConvergenceError
 from footrel.models.footing import Domain
 from footrel.runs.watch import Job, report_to_job
-from footrel.soundings.ground import Ground
+from footrel.soundings.interpreted_ground import Ground
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.distributions import LogNormal
 from footrel.validation import quietly

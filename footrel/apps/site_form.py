@@ -16,8 +16,8 @@ from footrel.display.table import html_text
 from footrel.errors import DOUBT, UNSAFE, Caution
 from footrel.soundings.caution import retold
 from footrel.soundings.factors import CONE_FACTOR
-from footrel.soundings.ground import Ground
 from footrel.soundings.interpret import interpret
+from footrel.soundings.interpreted_ground import Ground
 from footrel.soundings.reading.files import read_cpts
 from footrel.soundings.reading.text import LENGTHS, STRESSES
 from footrel.soundings.simulate import example_soundings

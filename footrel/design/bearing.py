@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import bisect
 
 from footrel.design.capacity import Capacity, LogSafety, dilation_ratio
-from footrel.design.problem import WidthProblem
 from footrel.design.trials import DISTINCT, Trials
+from footrel.design.width_problem import WidthProblem
 from footrel.errors import DOUBT, UNSAFE, Caution
 from footrel.estimators.design_point.form import FormResult
 from footrel.mechanics.limit import outcomes

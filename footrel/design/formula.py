@@ -2,7 +2,7 @@
 
 import math
 
-from footrel.design.problem import WidthProblem
+from footrel.design.width_problem import WidthProblem
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import form
 from footrel.models.seismic_capacity import SeismicCapacity

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from footrel.design.cautions import ranked
 from footrel.design.findings import Findings
-from footrel.design.settlement import expected_settlement
+from footrel.design.settlement_trials import expected_settlement
 from footrel.errors import DOUBT, UNSAFE, Caution, ConvergenceError
 from footrel.estimators.design_point.form import form
 from footrel.models.settlement import Settlement

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from footrel.design.cautions import UNREFINED
-from footrel.design.problem import WidthProblem
+from footrel.design.width_problem import WidthProblem
 from footrel.errors import ConvergenceError
 from footrel.estimators.design_point.form import FormResult, form
 from footrel.estimators.design_point.line_sampling import line_sampling

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from footrel.design.bearing import BearingTrials
-from footrel.design.problem import LoadProblem, WidthProblem
-from footrel.design.result import WidthDesign, summarise
-from footrel.design.search import least_width
-from footrel.design.settlement import SettlementTrials, expected_settlement
+from footrel.design.least_width import least_width
+from footrel.design.settlement_trials import SettlementTrials, expected_settlement
 from footrel.design.trials import AMPLE, Trials
+from footrel.design.width_design import WidthDesign, summarise
+from footrel.design.width_problem import LoadProblem, WidthProblem
 from footrel.errors import UNSAFE, Caution, ConvergenceError
 from footrel.models.footing import Domain, Footing
 from footrel.models.footing_model import checked_kh

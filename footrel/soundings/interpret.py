@@ -9,7 +9,7 @@ from footrel.soundings import layering, review, screening
 from footrel.soundings.behaviour import Log, log_of
 from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.factors import CONE_FACTOR, DRAINED, STIFFNESS_FACTORS
-from footrel.soundings.ground import Ground
+from footrel.soundings.interpreted_ground import Ground
 from footrel.soundings.layer import Assumptions, Layer, describe, weaker_reading
 from footrel.soundings.layering import GAP, Stratum, Weakest
 from footrel.soundings.sounding import Sounding, checked_inputs

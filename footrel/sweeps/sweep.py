@@ -20,7 +20,7 @@ from footrel.runs.progress import Progress
 from footrel.runs.watch import report_to_job
 from footrel.runs.workers import Pool, cores, inside_worker
 from footrel.sweeps.outcome import Outcome, plain, run_case
-from footrel.sweeps.table import Sweep
+from footrel.sweeps.sweep_table import Sweep
 from footrel.validation import PathLike, warn
 
 MOST_CASES = 100_000

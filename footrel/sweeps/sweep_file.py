@@ -1,7 +1,7 @@
 """Read a saved sweep."""
 
 from footrel.sweeps.csv_format import read
-from footrel.sweeps.table import Sweep
+from footrel.sweeps.sweep_table import Sweep
 from footrel.validation import PathLike
 
 

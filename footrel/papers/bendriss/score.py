@@ -14,7 +14,7 @@ import numpy as np
 from footrel.mechanics.limit.bounds import Bounds
 from footrel.papers import bendriss as paper
 from footrel.papers.rows import Rows, Study, paper_only
-from footrel.sweeps.table import Sweep
+from footrel.sweeps.sweep_table import Sweep
 from footrel.validation import Array
 
 # The paper gives no sample size; its neighbouring rows scatter as 1,000 would. We allow 3 errors.

@@ -12,7 +12,7 @@ from footrel.design.findings import PLOTTED, Findings
 from footrel.design.formula import by_formula, verdict
 from footrel.design.report import write_report
 from footrel.design.report_text import Ground
-from footrel.design.settlement import SettlementTrials, expected_settlement
+from footrel.design.settlement_trials import SettlementTrials, expected_settlement
 from footrel.errors import UNSAFE, Caution
 from footrel.validation import Array
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from footrel.design.search import least_width
+from footrel.design.least_width import least_width
 
 CURVES = {
     "straight": lambda w: 3.8 + 4 * math.log(w / 182.5),

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from footrel.design.problem import WidthProblem
 from footrel.design.trials import AMPLE, Trials
+from footrel.design.width_problem import WidthProblem
 from footrel.models.base import Threshold
 from footrel.models.settlement import BeyondCollapse, Settlement
 from footrel.validation import Array
