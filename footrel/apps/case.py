@@ -19,7 +19,7 @@ SAMPLING = {"lines": 32, "target_cov": 0.1, "seed": 1}  # a curved boundary doub
 STATES = ("settlement", "collapse")
 
 
-class Inputs(NamedTuple):
+class CaseInputs(NamedTuple):
     footing: Footing
     soil: Soil
     domain: Domain
@@ -88,9 +88,9 @@ class Case:
         right = (toe + self.depth) * bool(self.slope)
         return max(self.extent, 4 * self.width, 2 * math.ceil(max(left, right)))
 
-    def inputs(self) -> Inputs:
+    def inputs(self) -> CaseInputs:
         """The footing, the soil and the domain. `model` adds the neighbour and earthquake."""
-        return Inputs(*self.built("footing, soil, domain"))
+        return CaseInputs(*self.built("footing, soil, domain"))
 
     def model(self, state: str) -> Model:
         """The model of "settlement" or of "collapse"."""

@@ -16,7 +16,7 @@ from footrel.apps.answers import MENDS, Answer, Answers
 from footrel.apps.bench import Bench, bar
 from footrel.apps.buttons import Copy, Download, Open
 from footrel.apps.case import PRESETS, STATES, Case
-from footrel.apps.results import Result, csv_of, html_of, notes_on
+from footrel.apps.results import CaseResult, csv_of, html_of, notes_on
 from footrel.apps.settings import GROUPS as CONTROLS
 from footrel.apps.sketch import sketch
 from footrel.display import turns
@@ -54,7 +54,7 @@ class Explorer:
         use_style()
         self.case, self.seed = PRESETS[choice("preset", preset, PRESETS)], 1
         self.answers: dict[str, Answer] = {}  # those of the present case
-        self.pinned: list[Result] = []
+        self.pinned: list[CaseResult] = []
         self._one_soil: dict[str, str] = {}
         self._origin, self._models, self._setting = self.case, Answers(self.case), False
         self._jobs: dict[str, Job] = {}
@@ -180,8 +180,8 @@ class Explorer:
         self.bench.clear_pins()
         self._show_text()
 
-    def _results(self) -> list[Result]:
-        return [Result(self.case, self.answers, self._one_soil), *self.pinned]
+    def _results(self) -> list[CaseResult]:
+        return [CaseResult(self.case, self.answers, self._one_soil), *self.pinned]
 
     def _restart(self, picture: bool = True, numbers: bool = True) -> None:
         """Drop the work on the last setting, and begin again."""

@@ -16,7 +16,7 @@ DILATION = (
 EARTHQUAKE = "The earthquake acts on collapse alone, so collapse can be the likelier of the two."
 
 
-class Result(NamedTuple):
+class CaseResult(NamedTuple):
     """The `answers` for a case so far, and what `one_soil` did, each by state."""
 
     case: Case
@@ -31,7 +31,7 @@ class Result(NamedTuple):
         return f"{'Differs by' if differs else 'Settles'} over {case.limit:g} mm"
 
 
-def html_of(results: Sequence[Result], working: bool) -> str:
+def html_of(results: Sequence[CaseResult], working: bool) -> str:
     """The first result is the present one, which shows its errors and what is being done."""
     rows = [f"<th>{'</th><th>'.join(HEADER)}</th>"]
     labels = told_apart([result.case for result in results])
@@ -54,7 +54,7 @@ def html_of(results: Sequence[Result], working: bool) -> str:
     return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
 
 
-def notes_on(result: Result) -> list[str]:
+def notes_on(result: CaseResult) -> list[str]:
     """The cautions, each once."""
     case = result.case
     notes = [caution for answer in result.answers.values() for caution in answer.cautions]
@@ -62,7 +62,7 @@ def notes_on(result: Result) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def csv_of(results: Sequence[Result]) -> bytes:
+def csv_of(results: Sequence[CaseResult]) -> bytes:
     """A row for each answer, with its whole setting. Excel needs the mark of UTF-8."""
     rows = [
         {"result": f"Pin {number}" if number else "Now", "failure": result.event(state)}

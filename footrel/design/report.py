@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from footrel.design import report_text as text
 from footrel.design.findings import Findings
-from footrel.design.report_text import Ground
+from footrel.design.report_text import ReportedGround
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, NOTE, UNSAFE, Caution, ConvergenceError
 from footrel.validation import quietly, warn
@@ -53,7 +53,7 @@ img { display: block; max-width: 100%; margin-bottom: 0.3em }
 
 
 def write_report(
-    design: Findings, path: str | os.PathLike[str], ground: Ground | None, title: str
+    design: Findings, path: str | os.PathLike[str], ground: ReportedGround | None, title: str
 ) -> Path:
     """Write the report, and return where it went."""
     file = Path(path).expanduser()
@@ -61,7 +61,7 @@ def write_report(
         raise ValueError(f"path = {file.name!r}: the report is HTML, so end its name in .html.")
     if not file.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {str(file.parent)!r}; make it first.")
-    if ground is not None and not isinstance(ground, Ground):
+    if ground is not None and not isinstance(ground, ReportedGround):
         raise TypeError(f"ground is a {type(ground).__name__}; give what interpret returned.")
     content = page(design, ground, str(title), text.review(design, ground))
     others = (file.with_stem(f"{file.stem} ({number})") for number in itertools.count(2))
@@ -83,7 +83,7 @@ def _replaceable(file: Path) -> bool:
     return not content or content == body + _mark(body)
 
 
-def page(design: Findings, ground: Ground | None, title: str, review: text.Review) -> bytes:
+def page(design: Findings, ground: ReportedGround | None, title: str, review: text.Review) -> bytes:
     """The report's file."""
     near = None if ground is None else ground.near_of(design.soil)
     sections = {
@@ -134,7 +134,7 @@ def _capacity(design: Findings) -> str:
     )
 
 
-def _ground(ground: Ground, near: Mapping[Any, float] | None, doubt: str) -> dict[str, str]:
+def _ground(ground: ReportedGround, near: Mapping[Any, float] | None, doubt: str) -> dict[str, str]:
     tables = ground.tables()
     assumptions = list(tables["assumptions"][0])
     sections = {

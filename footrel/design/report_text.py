@@ -36,7 +36,7 @@ _NAMES = {
 
 
 @runtime_checkable
-class Ground(Protocol):
+class ReportedGround(Protocol):
     """What the report asks of the result of `interpret`."""
 
     @property
@@ -61,7 +61,7 @@ class Review(NamedTuple):
 
 def review(
     design: Findings,
-    ground: Ground | None,
+    ground: ReportedGround | None,
     notes: Sequence[str] = (),
     words: Callable[[Caution], str] = lambda caution: caution.finding,
 ) -> Review:
@@ -97,14 +97,14 @@ def review(
     return Review(ranked([*notes, *departures, *ground.cautions, *own]), paragraph)
 
 
-def _kind(design: Findings, ground: Ground | None) -> str:
+def _kind(design: Findings, ground: ReportedGround | None) -> str:
     """Which settlement was checked, if that is known."""
     if hasattr(design.soil, "settlement_caution"):
         return "immediate "
     return "final " if ground is not None and ground.is_final(design.soil) else ""
 
 
-def meaning(design: Findings, ground: Ground | None) -> str:
+def meaning(design: Findings, ground: ReportedGround | None) -> str:
     """The two reliability indices as chances, and the settlement."""
 
     def chance(beta: float, bound: bool = False) -> str:
@@ -199,7 +199,7 @@ def stated(value: float | Distribution | RandomField | FractionOfPhi) -> str:
     return f"{type(value).__name__} with mean {value.mean:g} and {spread}{between}"
 
 
-def doubt(design: Findings, ground: Ground) -> tuple[str, list[Caution]]:
+def doubt(design: Findings, ground: ReportedGround) -> tuple[str, list[Caution]]:
     """How far both indices fall if each layer scatters as much as it may, and the grave falls."""
     footing, limit = design.footing, design.settlement_limit
 
@@ -239,7 +239,7 @@ def doubt(design: Findings, ground: Ground) -> tuple[str, list[Caution]]:
     ), [Caution(finding, max(falls.values()))] if falls else []
 
 
-def limits(design: Findings, ground: Ground | None) -> list[str]:
+def limits(design: Findings, ground: ReportedGround | None) -> list[str]:
     """What the analysis leaves out."""
     settlement = {
         "final ": "Settlement is final: it includes the consolidation of any clay, but no creep.",

@@ -11,7 +11,7 @@ from footrel.design.cautions import ranked, retold
 from footrel.design.findings import PLOTTED, Findings
 from footrel.design.formula import by_formula, verdict
 from footrel.design.report import write_report
-from footrel.design.report_text import Ground
+from footrel.design.report_text import ReportedGround
 from footrel.design.settlement_trials import SettlementTrials, expected_settlement
 from footrel.errors import UNSAFE, Caution
 from footrel.validation import Array
@@ -23,7 +23,7 @@ class WidthDesign(Findings):
     def report(
         self,
         path: str | os.PathLike[str],
-        ground: Ground | None = None,
+        ground: ReportedGround | None = None,
         *,
         title: str = "Strip footing",
     ) -> Path:

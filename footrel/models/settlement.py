@@ -63,7 +63,7 @@ class FastPath(NamedTuple):
     scale: float
 
 
-class Solved(NamedTuple):
+class SolvedSoil(NamedTuple):
     """One realisation's responses. It has a `path` if they are finite."""
 
     responses: Array
@@ -338,7 +338,7 @@ class Settlement(MeshedModel):
                 u = distance * found[1][None] / (np.linalg.norm(found[1]) or 1)
         return True
 
-    def _gradient(self, solved: Solved, row: Array, names: set[str]) -> Array:
+    def _gradient(self, solved: SolvedSoil, row: Array, names: set[str]) -> Array:
         by_property, by_load = self._differentiate(solved, names)
         return self._pullback(solved.meshed.sampler, row, by_property, by_load[None])[0]
 
@@ -346,13 +346,13 @@ class Settlement(MeshedModel):
         ways = problem.system.ways(self.response)
         return ways if self._way is None else ways[[self._way]]
 
-    def _value(self, solved: Solved) -> float:
+    def _value(self, solved: SolvedSoil) -> float:
         if self._way is None or solved.problem is None or solved.path is None:
             return float(solved.responses[self._column])
         moved = solved.path.displacement(solved.problem)
         return solved.scale * (self._ways(solved.problem) @ moved).item()
 
-    def _solve_each(self, u: Array | None, from_rest: bool = True) -> Iterator[Solved]:
+    def _solve_each(self, u: Array | None, from_rest: bool = True) -> Iterator[SolvedSoil]:
         """Each row of u, or the mean soil: by the fast path if it converges, or else from rest."""
         meshed, guide, scale = self._fast
         batch, loads = soil_of(meshed.sampler, u), self._acting(u)
@@ -360,25 +360,25 @@ class Settlement(MeshedModel):
             own = {name: each[[min(i, len(each) - 1)]] for name, each in batch.items()}
             if problem and guide and (path := guide.follow(problem, problem.load)):
                 responses = scale * problem.system.responses(path.displacement(problem))
-                yield Solved(responses, meshed, own, problem, path, scale)
+                yield SolvedSoil(responses, meshed, own, problem, path, scale)
                 continue
             if meshed is not self._meshed:
                 own = soil_of(self._meshed.sampler, None if u is None else u[[i]])
                 [problem] = self._meshed.problems(own, loads[[i]])
             yield self._from_rest(problem if from_rest else None, own)
 
-    def _from_rest(self, problem: Problem | None, own: ground.Properties) -> Solved:
+    def _from_rest(self, problem: Problem | None, own: ground.Properties) -> SolvedSoil:
         path = problem and load_in_steps(problem, problem.load)
         if problem and path and path.end == "carried":
             responses = problem.system.responses(path.displacement(problem))
-            return Solved(responses, self._meshed, own, problem, path, 1.0)
+            return SolvedSoil(responses, self._meshed, own, problem, path, 1.0)
         value = math.inf if path and path.end == "collapsed" else math.nan
-        return Solved(np.full(len(self._names), value), self._meshed, own, problem, None, 1.0)
+        return SolvedSoil(np.full(len(self._names), value), self._meshed, own, problem, None, 1.0)
 
     def _all_responses(self, u: Array) -> Array:
         return np.reshape([each.responses for each in self._solve_each(u)], (-1, len(self._names)))
 
-    def _differentiate(self, solved: Solved, names: set[str]) -> tuple[dict[str, Array], Array]:
+    def _differentiate(self, solved: SolvedSoil, names: set[str]) -> tuple[dict[str, Array], Array]:
         """The derivatives of one realisation's response, by property and by each load."""
         _, _, properties, problem, path, scale = solved
         if problem is None or path is None:
