@@ -1,5 +1,7 @@
 """The progress bar of a run."""
 
+import sys
+import threading
 import time
 from contextvars import ContextVar
 from typing import Any
@@ -15,17 +17,19 @@ class Progress:
     """Counts finished work. `wanted` is True, False, or None for a bar only once the run is slow.
 
     Used in a `with` block, it speaks for the runs inside it, which then show no bar unasked.
+    `look` holds further options of tqdm.
     """
 
     def __init__(
-        self, wanted: bool | None, title: str, total: int | None, unit: str = " calls"
+        self, wanted: bool | None, title: str, total: int | None, unit: str = " calls", **look: Any
     ) -> None:
         if wanted not in (None, True, False):
             raise ValueError(f"progress = {wanted!r}: give True, False or None.")
         self._wanted = False if wanted is None and (_inside.get() or inside_worker()) else wanted
-        self._options = {"desc": title, "total": total, "unit": unit, "leave": bool(wanted)}
+        self._options = {"desc": title, "total": total, "unit": unit, "leave": bool(wanted), **look}
         self._began = time.monotonic()
         self._bar: Any = None
+        self._closed = threading.Event()
 
     def __enter__(self) -> "Progress":
         self._token = _inside.set(True)
@@ -50,13 +54,19 @@ class Progress:
                 self._bar.set_postfix_str(note)
             self._bar.update(done - self._bar.n)
 
+    def keep_ticking(self) -> None:
+        """Keep the clock of a bar that is shown running through a long step, until it closes."""
+
+        def tick() -> None:
+            while not self._closed.wait(1 if sys.stderr.isatty() else 30):
+                self._bar.refresh()
+
+        threading.Thread(target=tick, daemon=True).start()
+
     def close(self) -> None:
-        if self._bar is not None:
-            put_away(self._bar)
-
-
-def put_away(bar: Any) -> None:
-    """Close a bar. A widget that is not to stay is only hidden, or Voilà would show an error."""
-    if hasattr(bar, "container") and not bar.leave:
-        bar.container.layout.display, bar.leave = "none", True
-    bar.close()
+        self._closed.set()
+        if (bar := self._bar) is None:
+            return
+        if hasattr(bar, "container") and not bar.leave:  # hidden, or Voilà would show an error
+            bar.container.layout.display, bar.leave = "none", True
+        bar.close()

@@ -2,11 +2,7 @@
 
 import os
 import shutil
-import sys
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
@@ -14,8 +10,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
-from tqdm import tqdm
 
+from footrel.runs.progress import Progress
 from footrel.workbench import scorecard
 from footrel.workbench.study import FULL_VARIABLE, OUTPUT_VARIABLE
 
@@ -32,36 +28,21 @@ def execute(notebook: NotebookNode, folder: Path, variables: dict[str, str], lab
         extra_arguments=["--IPKernelApp.log_level=ERROR"],
     )
     code = [index for index, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
-    # Cell by cell, because client.execute() would take Ctrl-C for a dead kernel.
-    with (
-        _progress(label, len(code)) as bar,
-        client.setup_kernel(cwd=str(folder), env=os.environ | variables, cleanup_kc=True),
-    ):
-        try:
-            for index in code:
-                client.execute_cell(notebook.cells[index], index, client.code_cells_executed + 1)
-                bar.update()
-        except KeyboardInterrupt:
-            client.shutdown_kernel = "immediate"  # a busy kernel does not leave quietly
-            raise
-
-
-@contextmanager
-def _progress(label: str, cells: int) -> Iterator[tqdm]:
-    """A bar whose clock keeps running through a long cell."""
-    done = threading.Event()
-
-    def tick() -> None:
-        while not done.wait(1 if sys.stderr.isatty() else 30):
-            bar.refresh()
-
     shape = "{desc}: {bar} {n}/{total} cells, {elapsed}"
-    with tqdm(total=cells, desc=label, bar_format=shape, mininterval=1, miniters=1) as bar:
-        threading.Thread(target=tick, daemon=True).start()
-        try:
-            yield bar
-        finally:
-            done.set()
+    with Progress(True, label, len(code), bar_format=shape, mininterval=1, miniters=1) as bar:
+        bar.show(0)
+        bar.keep_ticking()
+        # Cell by cell, because client.execute() would take Ctrl-C for a dead kernel.
+        with client.setup_kernel(cwd=str(folder), env=os.environ | variables, cleanup_kc=True):
+            try:
+                for done, index in enumerate(code, 1):
+                    client.execute_cell(
+                        notebook.cells[index], index, client.code_cells_executed + 1
+                    )
+                    bar.show(done)
+            except KeyboardInterrupt:
+                client.shutdown_kernel = "immediate"  # a busy kernel does not leave quietly
+                raise
 
 
 def reproduce(
