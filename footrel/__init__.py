@@ -28,7 +28,7 @@ from footrel.soundings.reading.files import read_cpt, read_cpts
 from footrel.soundings.simulate import simulate_cpts
 from footrel.soundings.sounding import Sounding
 from footrel.sweeps.sweep import sweep
-from footrel.sweeps.sweep_file import read_sweep
+from footrel.sweeps.sweep_table import read_sweep
 from footrel.uncertainty.correlation import Correlation
 from footrel.uncertainty.distributions import Beta, LogNormal, Normal, TruncatedNormal, Uniform
 from footrel.uncertainty.field import RandomField

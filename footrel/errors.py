@@ -26,6 +26,13 @@ class Caution(str):
         return self
 
 
+def prefaced(opening: str, error: Exception) -> Caution:
+    """An error's message after some opening words, with its advice still apart."""
+    said = next((each for each in error.args if isinstance(each, Caution)), Caution(str(error)))
+    advice = said.removeprefix(said.finding).strip()
+    return Caution(f"{opening}: {said.finding}", said.consequence, advice, said.setting)
+
+
 class ConvergenceError(RuntimeError):
     """A solve or a search did not converge. `message` says why; `partial` is what did finish.
 

@@ -13,8 +13,7 @@ from traitlets import TraitError
 from footrel.design.cautions import ranked
 from footrel.design.report import address, caution_list, picture
 from footrel.display.table import html_text
-from footrel.errors import DOUBT, UNSAFE, Caution
-from footrel.soundings.caution import retold
+from footrel.errors import DOUBT, UNSAFE, Caution, prefaced
 from footrel.soundings.factors import CONE_FACTOR
 from footrel.soundings.interpret import interpret
 from footrel.soundings.interpreted_ground import Ground
@@ -180,7 +179,7 @@ class SiteForm:
                     found = read_cpts(path, **units)
                     self.digests.append(hashlib.sha256(path.read_bytes()).hexdigest())
                 except (ValueError, ImportError, OSError) as error:
-                    found, why = [], retold("NOT USED", error)
+                    found, why = [], prefaced("NOT USED", error)
                     notes.append(Caution(why.finding, DOUBT, setting=why.setting))
             settings = {getattr(note, "setting", None) for note in notes}
             asked = {

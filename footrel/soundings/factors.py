@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from footrel.soundings.caution import UNSAFE, Caution
+from footrel.errors import UNSAFE, Caution
 from footrel.uncertainty.distributions import LogNormal
 from footrel.uncertainty.soil import Soil
 from footrel.validation import positive

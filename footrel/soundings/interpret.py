@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from footrel.errors import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings import layering, review, screening
 from footrel.soundings.behaviour import Log, log_of
-from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.factors import CONE_FACTOR, DRAINED, STIFFNESS_FACTORS
 from footrel.soundings.interpreted_ground import Ground
 from footrel.soundings.layer import Assumptions, Layer, describe, weaker_reading

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from footrel.errors import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings import behaviour, description
 from footrel.soundings.behaviour import Log
-from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.factors import POISSON, UndrainedSoil
 from footrel.soundings.layer import Layer
 from footrel.soundings.screening import REACH

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from footrel.errors import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings import behaviour, layering
 from footrel.soundings.behaviour import CLAY_LIKE, Log
-from footrel.soundings.caution import DOUBT, NOTE, UNSAFE, Caution
 from footrel.soundings.layer import Layer
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import WATER_WEIGHT

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from footrel.errors import UNSAFE, Caution
 from footrel.soundings import layering
 from footrel.soundings.behaviour import Log, log_of, soil_type
-from footrel.soundings.caution import UNSAFE, Caution
 from footrel.soundings.sounding import Sounding
 from footrel.uncertainty.soil import WATER_WEIGHT
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from footrel.soundings.caution import DOUBT, Caution
+from footrel.errors import DOUBT, Caution
 from footrel.validation import Array, Axes, finite, non_negative, positive, warn
 
 MAX_SOUNDINGS = 100

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from footrel.sweeps.csv_format import csv_text, write
+from footrel.sweeps.csv_format import csv_text, read, write
 from footrel.sweeps.outcome import Outcome
 from footrel.validation import Axes, PathLike
 
@@ -131,3 +131,17 @@ class Sweep:
         cells = table.head(most).astype(object).where(table.notna(), None)
         title = f"The first {most} of {len(table):,} cases" if len(table) > most else ""
         return html_table(cells.to_numpy().tolist(), list(table.columns), title)
+
+
+def read_sweep(path: PathLike) -> Sweep:
+    """The sweep in the CSV file `path`, which its `save` wrote and a spreadsheet may have saved.
+
+    >>> import tempfile
+    >>> import footrel as fr
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fr.sweep(lambda width: 300 / width, {"width": [1, 2]}).save(f"{folder}/q.csv")
+    ...     fr.read_sweep(f"{folder}/q.csv").table["value"].tolist()
+    [300.0, 150.0]
+    """
+    parameters, rows = read(path)
+    return Sweep(parameters, (None,) * len(rows), rows)

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import footrel as fr
+from footrel.errors import DOUBT, NOTE, UNSAFE
 from footrel.runs.identity import digest
-from footrel.soundings.caution import DOUBT, NOTE, UNSAFE
 from footrel.uncertainty.sampler import Cells, SoilSampler
 from footrel.validation import quietly
 

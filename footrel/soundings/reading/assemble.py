@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from footrel.soundings.caution import NOTE, Caution, retold
+from footrel.errors import NOTE, Caution, prefaced
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import UNSURVEYED, Options, Record
 from footrel.soundings.sounding import MAX_DEPTH, QC_RANGE, RANGES, Sounding
@@ -142,7 +142,7 @@ def _side_channel(record: Record, key: str, options: Options) -> Array:
     try:
         values = raw * text.scale(heading, given, f"{key}_unit", units)
     except ValueError as error:
-        warn(retold(f"{key} of {record.name!r} is left out", error))
+        warn(prefaced(f"{key} of {record.name!r} is left out", error))
         return missing
     marked = _looks_void(raw)
     wild = ~marked & (raw != options.void) & ((values < RANGES[key][0]) | (values > RANGES[key][1]))

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from footrel.soundings.caution import NOTE, Caution, retold
+from footrel.errors import NOTE, Caution, prefaced
 from footrel.soundings.reading import ags, splitting, tables, text
 from footrel.soundings.reading.assemble import assemble
 from footrel.soundings.reading.gef import read_gef
@@ -112,7 +112,7 @@ def _read(path: PathLike, content: bytes | memoryview | None, options: Options) 
             )
         return assemble(_records(bytes(content), file.stem, options), options, file.name)
     except ValueError as error:
-        raise ValueError(retold(f"Cannot read {file.name}", error)) from error.__cause__
+        raise ValueError(prefaced(f"Cannot read {file.name}", error)) from error.__cause__
 
 
 def _records(content: bytes, stem: str, options: Options) -> list[Record]:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from footrel.soundings.caution import NOTE, Caution
+from footrel.errors import NOTE, Caution
 from footrel.soundings.reading import text
 from footrel.soundings.reading.record import Column, Options, Record, column, position, vertical
 from footrel.soundings.reading.splitting import under

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footrel.soundings.caution import NOTE, Caution
+from footrel.errors import NOTE, Caution
 from footrel.soundings.reading import text
 from footrel.validation import Array, choice, finite, warn
 

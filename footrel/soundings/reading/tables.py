@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from footrel.soundings.caution import NOTE, Caution
+from footrel.errors import NOTE, Caution
 from footrel.soundings.reading import headings, splitting, text
 from footrel.soundings.reading.record import Column, Options, Record, column, position
 from footrel.soundings.reading.splitting import Row

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-from footrel.soundings.caution import DOUBT, Caution
+from footrel.errors import DOUBT, Caution
 from footrel.uncertainty.soil import WATER_WEIGHT
 from footrel.validation import warn
 

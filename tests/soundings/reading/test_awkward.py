@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import footrel as fr
-from footrel.soundings.caution import UNSAFE
+from footrel.errors import UNSAFE
 from footrel.validation import quietly
 
 pytestmark = pytest.mark.filterwarnings("error::footrel.FootrelWarning")
