@@ -14,7 +14,7 @@ MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__
 # A part may import itself and the parts on earlier lines.
 LAYERS = [
     {"errors", "version"},
-    {"validation", "catalogue"},
+    {"validation", "files", "catalogue"},
     {"runs", "display"},
     {"uncertainty", "mechanics"},
     {"models"},

@@ -5,6 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from footrel.files import write_whole
+
 FORMAT = 1
 STATE = ".footrel-project.json"
 PARTS = {"inputs": dict, "left_out": list, "answer": dict}
@@ -44,6 +46,4 @@ def save(folder: Path, **parts: Any) -> None:
     """Replace the state in one step, but never one that could not be read."""
     load(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f"{STATE}.new"
-    draft.write_text(json.dumps({"format": FORMAT} | parts, indent=1), encoding="utf-8")
-    draft.replace(folder / STATE)
+    write_whole(folder / STATE, json.dumps({"format": FORMAT} | parts, indent=1).encode())

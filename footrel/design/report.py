@@ -4,7 +4,6 @@ import base64
 import datetime
 import hashlib
 import io
-import itertools
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +17,7 @@ from footrel.design.findings import Findings
 from footrel.design.report_text import ReportedGround
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, NOTE, UNSAFE, Caution, ConvergenceError
+from footrel.files import numbered
 from footrel.validation import quietly, warn
 
 if TYPE_CHECKING:
@@ -64,8 +64,7 @@ def write_report(
     if ground is not None and not isinstance(ground, ReportedGround):
         raise TypeError(f"ground is a {type(ground).__name__}; give what interpret returned.")
     content = page(design, ground, str(title), text.review(design, ground))
-    others = (file.with_stem(f"{file.stem} ({number})") for number in itertools.count(2))
-    free = next(each for each in itertools.chain([file], others) if _replaceable(each))
+    free = next(filter(_replaceable, numbered(file)))
     free.write_bytes(content)
     if free != file:
         warn(f"{file.name} was edited or is not a report, so this one is in {free.name}.")

@@ -15,6 +15,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from footrel.files import write_whole
 from footrel.sweeps.outcome import plain
 from footrel.validation import PathLike, warn
 from footrel.version import __version__
@@ -80,12 +81,7 @@ def write(name: PathLike, text: str) -> None:
             names = (path.with_stem(f"{path.stem}-edited-{n}") for n in itertools.count(1))
             copy = shutil.copy2(path, next(each for each in names if not each.exists()))
             warn(f"'{path}' had been edited since it was saved. That version is now '{copy}'.")
-    draft = path.with_name(f".{path.name}.part")  # a full disk must not cost the old file
-    try:
-        draft.write_bytes(text.encode("utf-8-sig"))  # Excel needs the mark to read UTF-8
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(path, text.encode("utf-8-sig"))  # Excel needs the mark to read UTF-8
 
 
 def read(name: PathLike) -> tuple[tuple[str, ...], list[dict[str, Any]]]:

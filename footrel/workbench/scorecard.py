@@ -12,6 +12,7 @@ import pandas as pd
 
 from footrel.catalogue import PAPERS, SHIPPED
 from footrel.display.table import csv_table, from_csv
+from footrel.files import write_whole
 
 VERSION = 3
 KINDS = ("test", "calibrated", "arithmetic", "input", "range")
@@ -125,8 +126,8 @@ def read_folder(folder: Path) -> tuple[list[Row], list[Finding]]:
 
 def write_folder(folder: Path, rows: Iterable[Row], findings: Iterable[Finding]) -> None:
     """Write both files, each whole or not at all."""
-    _replace(folder / "scorecard.csv", csv_table(rows, Row._fields))
-    _replace(folder / "findings.csv", csv_table(findings, Finding._fields))
+    write_whole(folder / "scorecard.csv", csv_table(rows, Row._fields).encode())
+    write_whole(folder / "findings.csv", csv_table(findings, Finding._fields).encode())
 
 
 def update(folder: Path, paper: str, rows: list[Row], findings: list[Finding], full: bool) -> None:
@@ -142,7 +143,7 @@ def update(folder: Path, paper: str, rows: list[Row], findings: list[Finding], f
     sizes = _read_about(file) | {paper: "full" if full else "notebook"}
     write_folder(folder, merged(old_rows, rows), merged(old_findings, findings))
     about = {"version": VERSION, "sample_sizes": sizes}
-    _replace(file, json.dumps(about, indent=2, sort_keys=True) + "\n")
+    write_whole(file, json.dumps(about, indent=2, sort_keys=True).encode() + b"\n")
 
 
 @contextmanager
@@ -178,12 +179,3 @@ def _read_about(file: Path) -> dict[str, str]:
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{file} does not describe a scorecard; move it away.") from None
     raise ValueError(f"{file} has format {about['version']}, newer than {VERSION}; update footrel.")
-
-
-def _replace(path: Path, text: str) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_text(text, encoding="utf-8", newline="")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -4,7 +4,6 @@ ipywidgets' own sends a whole selection as one message, which Jupyter drops with
 is past 10 MiB. This one sends pieces, and waits for each to be confirmed.
 """
 
-import itertools
 import os
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import anywidget
 import traitlets
 
+from footrel.files import numbered
 from footrel.soundings.reading.files import MAX_BYTES
 from footrel.validation import warn
 
@@ -128,8 +128,6 @@ class Uploads(anywidget.AnyWidget):
             return False
         self._folder.mkdir(parents=True, exist_ok=True)
         if all(path.read_bytes() != self._received for path in self._files()):
-            given = Path(Path(name).name.lstrip(".") or "file")
-            names = (f"{given.stem} ({number}){given.suffix}" for number in itertools.count(2))
-            paths = (self._folder / each for each in itertools.chain([given.name], names))
+            paths = numbered(self._folder / (Path(name).name.lstrip(".") or "file"))
             next(path for path in paths if not path.exists()).write_bytes(self._received)
         return True
