@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from footrel.apps.answers import Answer, Answers
 from footrel.apps.case import STATES, Case
 from footrel.apps.settings import CONTROLS, meant, nearest, shown, told_apart
-from footrel.apps.sketch import rendered
 from footrel.display.controls import Choice, Slider
+from footrel.display.style import rendered
 from footrel.display.turns import DRAWING
 from footrel.sweeps.sweep import sweep
 from footrel.sweeps.sweep_table import Sweep

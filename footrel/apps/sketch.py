@@ -1,17 +1,16 @@
 """The explorer's picture: one soil, solved on coarse meshes so that it can follow a slider."""
 
-import io
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from footrel.apps.case import Case
 from footrel.display.mechanism import plot_mechanism
+from footrel.display.style import rendered
 from footrel.display.turns import DRAWING
 from footrel.errors import ConvergenceError
 from footrel.models import previews
@@ -75,16 +74,6 @@ def sketch(case: Case, seed: int, form: str = "png") -> bytes:
             ax.set_title(titles.get(ax, ""), loc="left", y=1)
         bottom.set_title(f"kh = {case.kh:g} →" if case.kh else "", loc="right", y=1)
         return rendered(figure, form)
-
-
-def rendered(figure: Figure, form: str) -> bytes:
-    """A figure as "png" for the screen, or as "svg" to keep."""
-    file = io.BytesIO()
-    if form == "svg":
-        figure.savefig(file, format="svg", dpi=200)
-    else:  # quicker than savefig, which draws twice and compresses hard
-        FigureCanvasAgg(figure).print_png(file, pil_kwargs={"compress_level": 1})
-    return file.getvalue()
 
 
 def _strength(properties: dict[str, Any]) -> Any:

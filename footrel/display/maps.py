@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from scipy.ndimage import distance_transform_edt, gaussian_filter, zoom
 
 from footrel.display.outline import draw_section
-from footrel.display.style import GREY, RED, axes
+from footrel.display.style import GREY, RED, axes, colour_bar
 from footrel.validation import Array
 
 SIZE = (7.0, 3.2)
@@ -122,8 +122,3 @@ def _centres(nodes: Array) -> Array:
     """The cells' centres, framed by points on the section's boundary."""
     nodes = np.pad(nodes, ((1, 1), (1, 1), (0, 0)), mode="edge")
     return (nodes[1:, 1:] + nodes[1:, :-1] + nodes[:-1, 1:] + nodes[:-1, :-1]) / 4
-
-
-def colour_bar(ax: Axes, picture: Any, label: str) -> None:
-    """A bar as high as the section."""
-    ax.figure.colorbar(picture, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=label)

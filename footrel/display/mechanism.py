@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 from scipy.interpolate import RegularGridInterpolator
 
-from footrel.display.maps import SIZE, Map, as_shown, colour_bar, filled
+from footrel.display.maps import SIZE, Map, as_shown, filled
 from footrel.display.outline import draw_section
-from footrel.display.style import GREY, RED, axes
+from footrel.display.style import GREY, RED, axes, colour_bar
 from footrel.validation import Array
 
 BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.02, 0.85, 256)))

@@ -16,11 +16,11 @@ from typing import Any
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from footrel.display import turns
 from footrel.display.controls import Choice, Slider
 from footrel.display.snapshot import Snapshot
+from footrel.display.style import rendered
 from footrel.display.table import cell_text, html_text
 
 Draw = Callable[..., object]
@@ -146,10 +146,8 @@ class Panel:
                 self.progress.clear_output()
         self.button.disabled, self.busy.value = False, ""
         self._dim(False)
-        if (
-            self.slow and not self.background and self.values() != self._drawing
-        ):  # a control moved meanwhile
-            self._mark_stale(None)
+        if self.slow and not self.background and self.values() != self._drawing:
+            self._mark_stale(None)  # a control moved meanwhile
 
     def frame(self, draw: Callable[[], object]) -> None:
         """Show an unfinished figure, unless drawing has had a fifth of the time already."""
@@ -199,7 +197,7 @@ class Panel:
 
 def _picture(draw: Callable[[], object]) -> bytes:
     """The one figure that `draw` makes, as PNG. It is then closed."""
-    before, png = set(plt.get_fignums()), io.BytesIO()
+    before = set(plt.get_fignums())
     try:
         draw()
         drawn = set(plt.get_fignums()) - before
@@ -208,12 +206,10 @@ def _picture(draw: Callable[[], object]) -> bytes:
                 f"The function left {len(drawn)} figures; draw exactly one, with several "
                 "panels if need be, and do not call plt.show()."
             )
-        # Quicker than savefig, which draws twice and compresses hard.
-        FigureCanvasAgg(plt.figure(drawn.pop())).print_png(png, pil_kwargs={"compress_level": 1})
+        return rendered(plt.figure(drawn.pop()), "png")
     finally:
         for number in set(plt.get_fignums()) - before:
             plt.close(number)
-    return png.getvalue()
 
 
 def _paragraph(text: str) -> str:

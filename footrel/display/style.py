@@ -1,11 +1,14 @@
 """The one style of every figure. The colours are Okabe and Ito's colour-blind-safe set."""
 
+import io
 from types import SimpleNamespace
 from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 BLUE = "#0072B2"
 RED = "#D55E00"
@@ -89,3 +92,18 @@ def plain(text: object) -> str:
     label = str(text).replace("$", r"\$")
     # A legend leaves out labels that start with an underscore.
     return " " + label if label.startswith("_") else label
+
+
+def rendered(figure: Figure, form: str) -> bytes:
+    """A figure as "png" for the screen, or as "svg" to keep."""
+    file = io.BytesIO()
+    if form == "svg":
+        figure.savefig(file, format="svg", dpi=200)
+    else:  # quicker than savefig, which draws twice and compresses hard
+        FigureCanvasAgg(figure).print_png(file, pil_kwargs={"compress_level": 1})
+    return file.getvalue()
+
+
+def colour_bar(ax: Axes, picture: Any, label: str) -> None:
+    """A bar as high as the section."""
+    ax.figure.colorbar(picture, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=label)

@@ -77,7 +77,7 @@ class FieldSample:
 
     def plot(self, ax: "Axes | None" = None, index: int = 0, label: str = "Value") -> "Axes":
         """Draw realisation `index`, with a colour bar titled `label`."""
-        from footrel.display.style import axes, plain
+        from footrel.display.style import axes, colour_bar, plain
 
         index = count("index", index, 0, len(self.values) - 1)
         half, bottom = self.width / 2, self.depth[0] + self.depth[-1]
@@ -85,7 +85,7 @@ class FieldSample:
         image = ax.imshow(
             self.values[index], extent=(-half, half, bottom, 0), interpolation="nearest"
         )
-        ax.figure.colorbar(image, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label=plain(label))
+        colour_bar(ax, image, plain(label))
         ax.set(xlabel="x (m)", ylabel="Depth (m)")
         if self.variance_lost > 0:
             title = f"{self.terms:,} terms, {self.variance_lost:.1%} of the variance lost"
