@@ -11,7 +11,18 @@ import ipywidgets as w
 
 from footrel.apps import project
 from footrel.apps.advice import reworded
-from footrel.apps.site_form import HALF, MENDS, WHOLE, SiteForm, heading, number, restore, row, said
+from footrel.apps.site_form import (
+    HALF,
+    MENDS,
+    WHOLE,
+    SiteForm,
+    heading,
+    number,
+    problem_html,
+    restore,
+    row,
+    said,
+)
 from footrel.design import report, report_text
 from footrel.design.width import design_width
 from footrel.design.width_design import WidthDesign
@@ -85,7 +96,7 @@ class DesignForm(w.HBox):
             stored = project.load(folder)
         except (ValueError, OSError) as error:
             stored = {"inputs": {}, "left_out": [], "answer": {}}
-            self._unsaved.value = _problem(f"The saved inputs could not be read: {error}.")
+            self._unsaved.value = problem_html(f"The saved inputs could not be read: {error}.")
         self._inputs = {name: number(*each[:3]) for name, each in NUMBERS.items()} | {
             "settlement": w.Dropdown(
                 options=["final", "immediate"], description="Clay settles", **HALF
@@ -130,7 +141,7 @@ class DesignForm(w.HBox):
             with self._lock:
                 project.save(self._folder, **self._state(), answer=self._answer)
         except (ValueError, OSError) as error:
-            self._unsaved.value = _problem(f"Your inputs are NOT being saved: {error}.")
+            self._unsaved.value = problem_html(f"Your inputs are NOT being saved: {error}.")
 
     def _site_changed(self) -> None:
         self._snapshot.update(self.site.log, _CAPTION)
@@ -149,7 +160,7 @@ class DesignForm(w.HBox):
             self._job, self.design, self._result.value = None, None, ""
             self._answer: dict[str, Any] = {}
             self._start.disabled, self._cancel.disabled = False, True
-            self._status.value = _problem(message) if problem else html_text(message)
+            self._status.value = problem_html(message) if problem else html_text(message)
             if hasattr(self, "site"):
                 self.site.said.layout.display = None
 
@@ -211,10 +222,6 @@ class DesignForm(w.HBox):
                 f'<p>The width is <b>{answer["width"]:.2f} m</b>. <a download="footing-report.html"'
                 f' href="{link}">Download the report</a></p>{report.caution_list(worst)}'
             )
-
-
-def _problem(message: str) -> str:
-    return f'<p class="footrel-problem">{html_text(message)}</p>'
 
 
 def _in_words(caution: Caution) -> str:

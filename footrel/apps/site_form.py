@@ -56,6 +56,10 @@ def heading(text: str) -> w.HTML:
     return w.HTML(f"<h4>{text}</h4>")
 
 
+def problem_html(message: str) -> str:
+    return f'<p class="footrel-problem">{html_text(message)}</p>'
+
+
 def row(controls: Iterable[w.Widget]) -> w.HBox:
     return w.HBox([*controls], layout={"flex_flow": "row wrap"})
 
@@ -207,7 +211,7 @@ class SiteForm:
             self.problem, cautions = "", [*self.notes, *self.ground.cautions]
         except ValueError as error:
             self.ground, self.problem, cautions = None, said(error.args[0]), self.notes
-            self.view.value = f'<p class="footrel-problem">{html_text(self.problem)}</p>'
+            self.view.value = problem_html(self.problem)
         self.said.value = caution_list([Caution(said(c), c.consequence) for c in ranked(cautions)])
         self.on_change()
 

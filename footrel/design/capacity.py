@@ -7,7 +7,7 @@ import numpy as np
 from footrel.errors import ConvergenceError
 from footrel.mechanics.grading import Graded
 from footrel.mechanics.section import Section
-from footrel.models.base import Model, Threshold
+from footrel.models.base import Model, Threshold, forwarded
 from footrel.models.bearing_capacity import GRADING, BearingCapacity
 from footrel.models.footing_model import soil_of
 from footrel.models.limit_analysis import LimitAnalysis, Uncorrected
@@ -65,10 +65,7 @@ class LogSafety(Model):
 
     is_limit_state = releases_gil = has_gradient = meshed = True
     batch_size, noise = LimitAnalysis.batch_size, LimitAnalysis.noise
-
-    @property
-    def dim(self) -> int:
-        return self.limit_state.dim
+    dim = forwarded("limit_state.dim")
 
     def evaluate(self, u: Array) -> Array:
         return self.evaluate_with_gradient(u)[0]

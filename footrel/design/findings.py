@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from footrel.design.trials import MOST_BETA
 from footrel.errors import Caution
@@ -11,10 +11,7 @@ from footrel.models.footing import Domain, Footing
 from footrel.models.limit_analysis import LimitAnalysis
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
-from footrel.validation import Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from footrel.validation import Array, Axes
 
 PLOTTED = (0.68, 1.48)  # the widths that are drawn, over the chosen one
 GOVERNS = {"settlement": "settlement", "bearing": "bearing", "min_width": "the least width allowed"}

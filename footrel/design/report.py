@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from footrel.design import report_text as text
 from footrel.design.findings import Findings
@@ -18,10 +18,7 @@ from footrel.design.report_text import ReportedGround
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, NOTE, UNSAFE, Caution, ConvergenceError
 from footrel.files import numbered
-from footrel.validation import quietly, warn
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from footrel.validation import Axes, quietly, warn
 
 TRIANGLES = 3000  # for the bounds: within a few percent, in a few seconds
 _MARK = "<!-- as written by footrel: "

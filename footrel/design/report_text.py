@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from scipy.special import ndtr
 
@@ -18,10 +18,7 @@ from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.field import RandomField
 from footrel.uncertainty.plausibility import mean_range
 from footrel.uncertainty.soil import FractionOfPhi, Soil, Zone, given
-from footrel.validation import quietly
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from footrel.validation import Axes, quietly
 
 Rows = list[tuple[str, str]]
 _NAMES = {

@@ -126,8 +126,7 @@ def fit(
         kind = KINDS[int(np.argmax(weights))]
         theta_x, supported, note = _horizontal(profiles, distance, kind, fits[kind], top, bottom)
         if theta_x is not None:
-            apart = np.nan_to_num(distance, nan=1e9) * (1 - np.eye(len(used)))
-            between = likelihood.correlation_matrix(kind, theta_x.value, apart)
+            between = _likeness(distance, kind, theta_x.value)
         if between.sum() < 1.05 * len(used):
             break
 
@@ -172,8 +171,7 @@ def borrow(
     """
     z, y = np.concatenate(profiles, axis=1)
     slope = np.polyfit(z, y, 1)[0] if sloped else 0.0
-    apart = np.nan_to_num(_distances(used), nan=1e9) * (1 - np.eye(len(used)))
-    across = likelihood.correlation_matrix(BORROWED_KIND, assumed_theta_x or CLOSEST, apart)
+    across = _likeness(_distances(used), BORROWED_KIND, assumed_theta_x or CLOSEST)
     lags = [np.abs(depth[:, None] - depth) for depth, _ in profiles]
     down = [likelihood.correlation_matrix(BORROWED_KIND, theta_y, lag).mean() for lag in lags]
     worth = 1 / (across.mean() * np.mean(down))
@@ -214,6 +212,12 @@ def _distances(soundings: Sequence[Sounding]) -> Array:
     """Distances in plan (m), NaN where a position is unknown."""
     positions = np.array([sounding.position or (np.nan, np.nan) for sounding in soundings])
     return np.linalg.norm(positions[:, None] - positions, axis=-1)
+
+
+def _likeness(distance: Array, kind: str, theta_x: float) -> Array:
+    """The correlation between soundings. One with no position is taken as far from the rest."""
+    apart = np.nan_to_num(distance, nan=1e9) * (1 - np.eye(len(distance)))
+    return likelihood.correlation_matrix(kind, theta_x, apart)
 
 
 def _horizontal(

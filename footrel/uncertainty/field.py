@@ -191,11 +191,8 @@ class RandomField:
         if not isinstance(self.factor, Distribution):
             scale *= self.factor
         kriging = None
-        x, depth, values, noise = self.measurements_near(box).T
-        if len(x):
-            points = Cells(x, depth, np.zeros(1), np.zeros(1))
-            measured = self.distribution.to_normal(values / self.trend_at(depth))
-            kriging = Kriging(self.correlation, points, measured, noise, cells)
+        if len(rows := self.measurements_near(box)):
+            kriging = Kriging(self.correlation, *self._readings(rows), cells)
         return FieldSource(self.distribution, expansion, cells, scale, kriging)
 
     def lost_by(self, expansion: Expansion) -> float:
@@ -219,6 +216,12 @@ class RandomField:
         dx, dy = (axis.reach for axis in self.correlation.axes())
         around = Box(box.left - dx, box.right + dx, box.top - dy, box.bottom + dy)
         return rows[around.holds(rows[:, 0], rows[:, 1])]
+
+    def _readings(self, rows: Array) -> tuple[Cells, Array, Array]:
+        """The places of some measurements, the underlying normals there, and their noise."""
+        x, depth, values, noise = rows.T
+        measured = self.distribution.to_normal(values / self.trend_at(depth))
+        return Cells(x, depth, np.zeros(1), np.zeros(1)), measured, noise
 
     def _widened(self, box: Box) -> Box:
         """`box`, grown to hold the measurements: the expansion must reach them."""
@@ -269,10 +272,7 @@ class RandomField:
                     "exact measurement of the same soil; give noise above 0."
                 )
         if len(rows) > 1:
-            xs, depths, values, noises = np.array(rows, dtype=float).T
-            points = Cells(xs, depths, np.zeros(1), np.zeros(1))
-            measured = self.distribution.to_normal(values / self.trend_at(depths))
-            check_readings(self.correlation, points, measured, noises)
+            check_readings(self.correlation, *self._readings(np.array(rows, dtype=float)))
 
 
 def section(width: float, depth: float) -> Box:

@@ -1,7 +1,7 @@
 """Realisations of a field on a regular grid, with no mechanics."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,7 @@ from scipy.linalg import toeplitz
 from footrel.uncertainty.cells import Box, Cells
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.modes import centres
-from footrel.validation import Array, count
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from footrel.validation import Array, Axes, count
 
 MAX_VALUES = 50_000_000
 MAX_CHECKED_POINTS = 4_000
