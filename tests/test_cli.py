@@ -70,10 +70,10 @@ def test_findings_are_reported_in_any_encoding(folder, write_notebook, monkeypat
 
 @pytest.mark.slow
 def test_a_run_is_kept_if_the_scorecard_cannot_be_replaced(folder, monkeypatch, capsys):
-    def locked(path, text):
+    def locked(path, content):
         raise PermissionError(13, "In use", str(path))
 
-    monkeypatch.setattr(scorecard, "_replace", locked)
+    monkeypatch.setattr(scorecard, "write_whole", locked)
     assert main(["reproduce", "ahmed"]) == 1
     [kept] = folder.glob("figures/ahmed-unsaved-*")
     assert str(kept) in capsys.readouterr().err
