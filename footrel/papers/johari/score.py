@@ -150,8 +150,8 @@ def variability(study: Study, covs: Array, srsm: Sampler) -> None:
     # Settlements that are all 3% smaller act as a limit that is 3% higher.
     rows, found = Rows(study, "crossing"), []
     guess = (
-        "Within what 3% in settlement can do. We guess, too, that 0.7 is only the first of the "
-        "paper's plotted points past the crossing."
+        "We allow 0.1 on a value read from a chart, and 3% less settlement brings ours within "
+        "that. We guess, too, that 0.7 is only the first of the paper's points past the crossing."
     )
     for name, factor in (("", 1), (", 3% stiffer", 0.97), (", 3% softer", 1.03)):
         found.append(crossing(covs, *curves(paper.LIMIT / factor)))
