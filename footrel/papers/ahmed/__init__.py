@@ -64,7 +64,6 @@ TABLE_3 = {
     (L_x, L_y): pe for L_x, row in _ROWS.items() for L_y, pe in zip(TABLE_3_L_Y, row, strict=False)
 }
 PEAK_RATIO = 10  # the L_x / L_y at which Pe is said to be greatest
-CHANGE_ON_DOUBLING = {"L_x": -0.369, "L_y": -0.516}  # of Pe, from the reference case
 
 POISSON = (0.25, 0.3, 0.35)
 DAMAGE = {"minor": 0.015, "medium": 0.020, "major": 0.025}  # v_max / b
@@ -115,8 +114,7 @@ def field(
     L_x: float = 5, L_y: float = 0.5, cov: float = 0.15, terms: int = 100, mean: float = MEAN_E
 ) -> RandomField:
     """The random Young's modulus. The defaults are the paper's reference case."""
-    correlation = Correlation.from_lengths(L_x * WIDTH, L_y * WIDTH)
-    return RandomField(LogNormal(mean=mean, cov=cov), correlation, terms=terms)
+    return Inputs(L_x=L_x, L_y=L_y, cov=cov, mean_E=mean).field(terms)
 
 
 def model(

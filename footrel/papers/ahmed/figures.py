@@ -19,7 +19,7 @@ from footrel.papers import ahmed as paper
 from footrel.papers.ahmed.readings import KIND, Readings
 from footrel.papers.ahmed.score import Exceedance
 from footrel.papers.ahmed.score_sampling import Quantile, Runs
-from footrel.papers.drawing import legend_above, printed, shows_paper
+from footrel.papers.drawing import legend_above, lettered, printed, printed_level, shows_paper
 from footrel.validation import Array
 
 JOINED: dict[str, Any] = {"linestyle": "--", "linewidth": 0.9}  # the paper's points
@@ -50,7 +50,7 @@ def overshoot(
     left, right = panels(1, 2, size=(10, 3.7))
     for name, history in histories.items():
         left.plot(1e3 * history, label=name)
-    printed(left, max(map(len, histories.values())), 1e3 * implied, "Implied by the paper")
+    printed_level(left, 1e3 * implied, "Implied by the paper")
     left.set(xlabel="Cycles", ylabel="Settlement (mm)", title="The mean soil", ylim=0)
     left.legend(loc="lower right")
     ends, ratio = 1e3 * np.array([static.min(), static.max()]), np.mean(at_once / static)
@@ -59,6 +59,7 @@ def overshoot(
     right.plot(ends, ends, ":", color=GREY, label="Equal")
     right.set(xlabel="Static settlement (mm)", ylabel="Loaded at once (mm)", title="Random fields")
     right.legend()
+    lettered([left, right])
 
 
 def omitted(table: pd.DataFrame) -> None:
@@ -68,13 +69,13 @@ def omitted(table: pd.DataFrame) -> None:
         left.plot(rows.domain_width, 1e3 * rows.v0, "o-", color=color, label=f"$K_0$ = {k0:g}")
         for ax, name in zip(others, KIND, strict=True):
             _points(ax, rows.domain_width, rows, name, color)
-    ends = [table.domain_width.min(), table.domain_width.max()]
-    printed(left, ends, [1e3 * paper.IMPLIED_SETTLEMENT] * 2, **JOINED)
+    printed_level(left, 1e3 * paper.IMPLIED_SETTLEMENT, "Paper, whose width is not given")
     left.set(title="The mean soil", xlabel="Domain's width (m)", ylabel="Settlement (mm)")
     for ax, name in zip(others, KIND, strict=True):
-        printed(ax, ends, [paper.MONTE_CARLO[0]] * 2, **JOINED)
+        printed_level(ax, paper.MONTE_CARLO[0])
         ax.set(title=name.capitalize(), xlabel="Domain's width (m)", ylabel="$P_e$", yscale="log")
     others[1].sharey(others[0])
+    lettered([left, *others])
     legend_above(left)
 
 
@@ -82,9 +83,10 @@ def variance_lost(lost: Mapping[tuple[float, float], Array]) -> None:
     ax = panels()
     for (L_x, L_y), share in lost.items():
         ax.plot(np.arange(1, len(share) + 1), 100 * share, label=f"$L_x$ = {L_x}, $L_y$ = {L_y}")
-    printed(ax, [100, 500], [100 * paper.KL_ERROR] * 2, "Paper's bound")
+    printed_level(ax, 100 * paper.KL_ERROR, "Paper's bound, for 100 or 500 terms")
     ax.set(xscale="log", xlabel="Terms, $M$", ylabel="Variance lost (%)", ylim=(0, 100))
-    ax.legend()
+    ax.set_xticks([1, 10, 100, 500], ["1", "10", "100", "500"])
+    ax.legend(loc="upper right")
 
 
 def over_monte_carlo(
@@ -121,6 +123,7 @@ def subset_runs(runs: Runs, crude: Array, limit: float, quantile: Quantile, pe: 
     last.axhline(pe, linestyle="--", color=RED)
     printed(last, list(paper.SUBSET), [value for value, _ in paper.SUBSET.values()])
     last.set(title="At equal margin, run by run", xlabel="$N_s$", ylabel="$P_e$", yscale="log")
+    lettered([*axes, last])
     legend_above(axes[0])
 
 
@@ -137,20 +140,24 @@ def curves(table: pd.DataFrame, x: str, by: str = "", with_paper: bool = True) -
             theirs = _printed_along(x, value) if with_paper else {}
             near = {at: pe for at, pe in theirs.items() if at not in OFF_SCALE}
             printed(ax, list(near), list(near.values()), "", color=color, **JOINED)
+            if x == "cov" and near and shows_paper():  # it can land on the other line
+                ours = rows.reindex(columns=[f"{name}.pf"])[np.isclose(rows[x], 0.15)]
+                ax.vlines(0.15, ours.to_numpy().ravel(), near[0.15], color, ":")
             for far in theirs.keys() - near:
                 printed(ax, OFF_SCALE[far], theirs[far], "", color=color)
         ax.set(title=name.capitalize(), xlabel=LABELS[x], ylabel="$P_e$", yscale="log")
         if x != "cov":
             ax.set_xscale("log")
             ticks = [at for at in table[x].unique() if at not in (4, 15, 25, 30, 40) or x == "L"]
-            ticks += list(OFF_SCALE) * (x == "L_x")
+            ticks += [far for far in OFF_SCALE if x == "L_x" and far not in ticks]
             names = ["∞" if at == math.inf else f"{at:g}" for at in ticks]
             ax.set_xticks([OFF_SCALE.get(at, at) for at in ticks], names)
             ax.set_xticks([], minor=True)
         if x == "L_x" or table[x].max() == math.inf:  # a break in the axis
             ax.axvline(75 if x == "L_x" else 145, color=GREY, linewidth=0.8, linestyle=":")
     if with_paper:
-        printed(ax, [], [], "Paper, anisotropic" if x == "cov" else "Paper")
+        printed(ax, [], [], "Paper, joined to our anisotropic line" if x == "cov" else "Paper")
+    lettered(axes)
     legend_above(ax)
 
 
@@ -185,6 +192,7 @@ def fields(shapes: Sequence[tuple[float, float]], inputs: paper.Inputs = PAPERS_
         values = E.sample(2 * half, inputs.depth, seed=1).values[0] / 1e3
         picture = ax.imshow(values, extent=(-half, half, inputs.depth, 0), vmin=low, vmax=high)
         ax.set(title=f"$L_x$ = {L_x:g}, $L_y$ = {L_y:g}", xlabel="x (m)", ylabel="Depth (m)")
+    lettered(axes[: len(shapes)])
     ax.figure.colorbar(picture, ax=axes, label="E (MPa)", shrink=0.8)
     for spare in axes[len(shapes) :]:
         spare.axis("off")
@@ -216,6 +224,7 @@ def fragility_curves(
     axes[1, 0].set_ylabel("$P_e$, on a log scale")
     if with_paper and 0.3 in table.nu.to_numpy():
         printed(axes[1, 1], [], [], "Paper's design, joined to our curves for ν = 0.3")
+    lettered(axes)
     legend_above(axes[1, 1], columns=4)
 
 

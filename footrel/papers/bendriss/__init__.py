@@ -33,10 +33,11 @@ LITERAL: dict[str, Any] = {"surcharge": SURCHARGE, "rho": RHO, "average": False}
 SUPPORTED: dict[str, Any] = {"surcharge": 0.0, "rho": 0.0, "average": True}
 # The paper does not say where it reads its fields. The box (width, depth) fits Tables 8 and 9.
 Average = bool | tuple[float, float]
+FITTED = "A box of 7.6 by 2.3 m"
 AVERAGES: dict[str, Average] = {
     "Prandtl's zone": True,
     "One point": False,
-    "A box of 7.6 by 2.3 m": (7.6, 2.3),
+    FITTED: (7.6, 2.3),
     "The whole grid": (30.0, 10.0),
 }
 

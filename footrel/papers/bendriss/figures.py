@@ -13,7 +13,7 @@ from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.mechanics.conti import failure_zone
 from footrel.papers import bendriss as paper
 from footrel.papers.bendriss.score import Curve, Paired, Sampler, by_case, moments
-from footrel.papers.drawing import legend_above, printed
+from footrel.papers.drawing import legend_above, lettered, printed, printed_level, shows_paper
 from footrel.uncertainty.correlation import Correlation
 
 TITLES = ("Mean capacity (kPa)", "Standard deviation (kPa)", "COV of capacity (%)")
@@ -68,15 +68,13 @@ def paired(results: Any, xlabel: str, shown: Sequence[int] = (0, 1, 2), mean: fl
     """Some of the three moments along a sweep, with a `mean` that the paper gives in words."""
     results = by_case(results)
     axes = np.atleast_1d(panels(1, len(shown)))
-    for ax, k, letter in zip(axes, shown, "abc", strict=False):
-        x, found = list(results), results.values()
-        ax.plot(x, [moments(each.formula)[k] for each in found], label="Formula, on zone averages")
-        values, errors = np.transpose([(each.moments[k], each.errors[k]) for each in found])
-        ax.errorbar(x, values, errors, fmt="o", color=RED, label="Limit analysis ± standard error")
-        ax.set(xlabel=xlabel, ylabel=TITLES[k], xticks=x, title=f"({letter})" * (len(shown) > 1))
+    for ax, k in zip(axes, shown, strict=True):
+        _both_ways(ax, results, k, "s-")
+        ax.set(xlabel=xlabel, xticks=list(results))
     if mean:
-        label = f'Paper\'s text: "around {mean:.0f} kPa"'
-        printed(axes[0], [x[0], x[-1]], [mean] * 2, label, marker="", linestyle=":")
+        printed_level(axes[0], mean, f"Paper's text: about {mean:,.0f} kPa")
+    if len(shown) > 1:
+        lettered(axes)
     legend_above(axes[0])
 
 
@@ -111,25 +109,30 @@ def static_failure(found: Paired) -> None:
     right.set(xlabel="Formula (kPa)", ylabel="Limit analysis (kPa)")
     left.legend(loc="lower right")
     right.legend()
+    lettered([left, right])
 
 
 def against_bounds(cases: Mapping[str, Curve]) -> None:
     axes = panels(2, 2, size=(9, 6)).ravel()
     for ax, (title, (xlabel, x, formula, bounds)) in zip(axes, cases.items(), strict=True):
-        ax.plot(x, formula, label="Conti's formula")
+        # A gap in x is left open: between the clay and 1° of friction, the formula jumps.
+        gaps = 1 + np.flatnonzero(np.diff(x) > 2 * np.median(np.diff(x)))
+        line = (np.insert(np.array(each, float), gaps, np.nan) for each in (x, formula))
+        ax.plot(*line, ".-", zorder=3, label="Conti's formula")
         lower, upper = np.transpose([(each.lower, each.upper) for each in bounds.values()])
         middle, half = (lower + upper) / 2, (upper - lower) / 2
         ax.errorbar(
             list(bounds), middle, half, fmt="none", color=RED, capsize=5, label="Strict bounds"
         )
         ax.set(title=title, xlabel=xlabel, ylabel="Capacity (kPa)")
+    lettered(axes)
     legend_above(ax)
 
 
 def each_function(cases: Any) -> None:
     """Fig. 8 and the moments of Table 5, from a sweep of the soil and of the function."""
-    found, letters = by_case(cases), iter("abcd")
-    for name, (pdf, cdf, dots) in zip(paper.KH, panels(2, 3, size=(11, 6.4)), strict=True):
+    found, axes = by_case(cases), panels(2, 3, size=(11, 6.4))
+    for name, (pdf, cdf, dots) in zip(paper.KH, axes, strict=True):
         runs = {kind: found[name, kind] for kind in paper.TABLE_1}
         _distributions(pdf, cdf, runs, paper.TABLE_5[name])
         for place, (kind, run) in enumerate(runs.items()):
@@ -139,7 +142,8 @@ def each_function(cases: Any) -> None:
         dots.set_xticks(range(5), list(runs))
         dots.set(ylabel="Capacity, mean ± std (kPa)", ylim=0, title=f"Moments, {name} soil")
         for ax in (pdf, cdf):
-            ax.set_title(f"({next(letters)}) {name} soil")
+            ax.set_title(f"{name} soil")
+    lettered(axes[:, :2])
     legend_above(cdf, 6)
 
 
@@ -148,20 +152,20 @@ def each_input(name: str, curves: Mapping[str, Any]) -> None:
 
     The distributions are those of the first way to average. Letters are the paper's.
     """
-    letters = iter("abcd")
-    for (key, cases), (pdf, cdf, trend) in zip(curves.items(), panels(len(curves), 3), strict=True):
+    axes = panels(len(curves), 3)
+    for (key, cases), (pdf, cdf, trend) in zip(curves.items(), axes, strict=True):
         rows, found = paper.sweep_of(name, key), by_case(cases)
         ways = list(dict.fromkeys(way for way, _ in found))
         _distributions(pdf, cdf, {x: found[ways[0], x] for x in rows}, rows)
         cdf.legend(*pdf.get_legend_handles_labels(), title=paper.LABELS[key], loc="lower right")
-        for ax in (pdf, cdf) if key.startswith("theta") else (pdf,):
-            ax.set_title(f"({next(letters)})")
         for way, dashes in zip(ways, DASHES, strict=False):
             covs = [moments(found[way, x].values)[2] for x in rows]
-            trend.plot(list(rows), covs, color="black", linestyle=dashes, label=way)
+            label = f"Right: {way}" + ", fitted to the clay" * (way == paper.FITTED)
+            trend.plot(list(rows), covs, color="black", linestyle=dashes, label=label)
         label = "Paper (left: its mean ± std)"
         printed(trend, list(rows), [row[2] for row in rows.values()], label)
         trend.set(xlabel=paper.LABELS[key], ylabel=TITLES[2], ylim=(0, 1.1 * trend.get_ylim()[1]))
+    lettered(axes[:, : 2 if key.startswith("theta") else 1])
     legend_above(trend)
 
 
@@ -185,24 +189,25 @@ def by_analysis(results: Any, pf: Any) -> None:
     results, pf = by_case(results), by_case(pf)
     kinds = list(paper.TABLE_1)
     for name, (*axes, last) in zip(paper.KH, panels(2, 3, size=(11, 6)), strict=True):
-        found = [results[name, kind] for kind in kinds]
         for ax, k in zip(axes, (0, 2), strict=True):
-            ax.plot(
-                kinds,
-                [moments(each.formula)[k] for each in found],
-                "s",
-                label="Formula, on zone averages",
-            )
-            values, errors = np.transpose([(each.moments[k], each.errors[k]) for each in found])
-            ax.errorbar(
-                kinds, values, errors, fmt="o", color=RED, label="Limit analysis ± standard error"
-            )
-            ax.set_ylabel(TITLES[k])
+            _both_ways(ax, {kind: results[name, kind] for kind in kinds}, k, "s")
         chances, covs = np.transpose([(pf[name, kind].pf, pf[name, kind].cov) for kind in kinds])
         last.errorbar(kinds, 100 * chances, 100 * chances * covs, fmt="o", color=RED)
         last.set(ylabel="Pf at a safety factor of 2 (%)", ylim=0)
-        axes[0].set_title(name.capitalize() if name == "clay" else "c-φ soil")
+        for each in (*axes, last):
+            each.set_title(f"{name} soil")
+    lettered(ax.figure.axes)
     legend_above(ax)
+
+
+def _both_ways(ax: Axes, results: Mapping[Any, Paired], k: int, style: str) -> None:
+    """Moment k of each result, by the formula and by limit analysis."""
+    x, found = list(results), results.values()
+    formula = [moments(each.formula)[k] for each in found]
+    ax.plot(x, formula, style, label="Formula, on zone averages")
+    values, errors = np.transpose([(each.moments[k], each.errors[k]) for each in found])
+    ax.errorbar(x, values, errors, fmt="o", color=RED, label="Limit analysis ± standard error")
+    ax.set_ylabel(TITLES[k])
 
 
 def _distributions(pdf: Axes, cdf: Axes, runs: Mapping[Any, Any], rows: Mapping[Any, Any]) -> None:
@@ -216,12 +221,13 @@ def _distributions(pdf: Axes, cdf: Axes, runs: Mapping[Any, Any], rows: Mapping[
         x = (edges[1:] + edges[:-1]) / 2
         pdf.plot(x[x > 0], 1000 * density[x > 0], **style)
         cdf.plot(x[x > 0], np.searchsorted(np.sort(q), x[x > 0]) / len(q), **style)
-    step = 0.045 * pdf.get_ylim()[1]
+    step = 0.075 * pdf.get_ylim()[1]
     for place, (name, color) in enumerate(zip(runs, COLORS, strict=False)):
         if name in rows:
             mean, std, _ = rows[name]
             _level(pdf, [mean - std, mean, mean + std], [-step * (place + 1)] * 3, color=color)
-    if rows:
+    if rows and shows_paper():
+        pdf.axhline(0, color=GREY, linewidth=0.6, zorder=0)  # the bars below it are no densities
         _level(cdf, [], [], "Paper: mean ± std")
     pdf.set(xlabel="Capacity (kPa)", ylabel="Density (1/MPa)")
     pdf.set_yticks([tick for tick in pdf.get_yticks() if 0 <= tick <= pdf.get_ylim()[1]])

@@ -11,7 +11,7 @@ from footrel.display.style import BLUE, COLORS, GREEN, GREY, RED, axes, panels
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.mechanics.elastoplastic.solution import Solution
 from footrel.papers import johari as paper
-from footrel.papers.drawing import printed, shows_paper
+from footrel.papers.drawing import lettered, printed, shows_paper
 from footrel.papers.johari.score import Sampler, percent
 from footrel.validation import Array
 
@@ -57,6 +57,7 @@ def eigenvalues(values: Array, kept: int = 6) -> None:
 
 def histogram(sample: ResponseSample, title: str, limit: float = paper.LIMIT) -> None:
     ax, grid = sample.probability_above(limit).plot(), _grid({title: sample})
+    ax.lines[-1].set_label(f"Limit, {1000 * limit:g} mm")
     ax.plot(grid, _density(sample, grid), color="black", linewidth=1, label="Smoothed density")
     ax.set(xlim=grid[[0, -1]], ylabel="Probability density (1/m)", title=title)
     ax.legend()
@@ -93,6 +94,7 @@ def two_methods(
             printed(right, calls, theirs, f"Paper's {name}: {theirs}% in {hours} h", color=color)
     right.set(xlabel="Finite-element analyses", ylabel="Pf (%)", xlim=(min(analyses, 50) / 2, 2e4))
     right.legend(loc="upper right")
+    lettered([left, right])
 
 
 def cumulative(samples: Samples) -> None:
@@ -100,7 +102,8 @@ def cumulative(samples: Samples) -> None:
     for (name, sample), dashes, color in zip(samples.items(), DASHES, COLORS, strict=False):
         share = np.searchsorted(np.sort(sample.values), grid) / len(sample.values)
         ax.plot(grid, share, dashes, color=color, label=name)
-        printed(ax, paper.LIMIT, 1 - paper.TABLE_2[name][2] / 100, f"{name}, paper", color=color)
+        theirs, size = 1 - paper.TABLE_2[name][2] / 100, 9 if name == "SRSM" else 5  # they coincide
+        printed(ax, paper.LIMIT, theirs, f"{name}, paper", color=color, markersize=size)
     ax.set(xlabel="Settlement (m)", ylabel="Cumulative probability")
     ax.legend()
 
@@ -146,7 +149,9 @@ def against_terms(
     printed(right, 6, paper.TABLE_2["RFEM"][2])
     right.set(xlabel="KL terms in each field", ylabel=f"Pf at {1000 * limit:g} mm (%)")
     right.set_xticks(terms, map(str, terms))
+    right.minorticks_off()
     right.legend()
+    lettered([left, right])
 
 
 def fit(truth: Array, fitted: Array) -> None:

@@ -1,6 +1,7 @@
 """The counterparts of Youssef Abdel Massih and Soubra's figures."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +13,7 @@ from footrel.estimators.design_point.series import SystemResult
 from footrel.mechanics.elastoplastic.solution import Solution
 from footrel.models.limit_state import LimitState
 from footrel.papers import massih as paper
-from footrel.papers.drawing import legend_above, printed, shows_paper
+from footrel.papers.drawing import legend_above, lettered, printed, printed_level, shows_paper
 from footrel.papers.massih.score import Sweep
 from footrel.validation import Array
 
@@ -68,15 +69,16 @@ def surfaces(
     for load, (c, phi, beta, *_) in paper.TABLE_2.get(rho, {}).items():
         if factor == round(paper.COLLAPSE_LOAD / load, 2) and shows_paper():
             printed(ax, *paper.standard(c, phi, rho), "Paper's design point (Table 2)")
-            steps.axhline(beta, color="black", linestyle="--", label=f"Paper's Table 2: {beta}")
+            printed_level(steps, beta, f"Paper's Table 2: {beta}")
     if factor == 3.1 and -0.5 <= rho <= 0 and shows_paper():
-        ax.plot(*paper.FIG_7["beta"] * circle, "k--", linewidth=0.8, label="Paper's circle")
+        ax.plot(*paper.FIG_7["beta"] * circle, "k--", linewidth=0.8, label="Circle of radius 4.35")
         printed(steps, paper.FIG_7["surfaces"], paper.FIG_7["beta"], "Paper: 4.35 (ρ not given)")
     ax.set(xlabel="$u_1$ (cohesion)", ylabel="$u_2$ (friction, given cohesion)")
     ax.set_title(f"Safety factor {factor:g}, ρ = {rho:g}")
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     steps.set(xlabel="Surface", ylabel="Reliability index β", xticks=range(1, len(betas) + 1))
     steps.set_title(f"β = {last.beta:.3f} after {5 * len(history)} solves")
+    lettered([ax, steps])
     ax.figure.legend(loc="outside lower center", ncols=4)
 
 
@@ -89,18 +91,21 @@ def modes(system: SystemResult) -> None:
 
 
 def collapsed(solution: Solution) -> None:
+    """The mesh is bare: its deep elements are too tall to outline the soil that has yielded."""
     whole, near = panels(2, 1, size=(8, 5.6))
-    solution.plot(whole, magnify=0).set_title("Mesh, and the soil that has yielded at collapse")
+    replace(solution, plastic=np.zeros_like(solution.plastic)).plot(whole, magnify=0)
+    whole.set_title("The domain and its mesh")
+    whole.get_legend().remove()
     solution.mechanism.plot(near).set(xlim=(-9, 9), ylim=(4.5, -0.6), title="The mechanism")
+    lettered([whole, near])
 
 
 def load_curve(settlements: Array, loads: Array, lower: float, upper: float) -> None:
     """A load that is not carried has an infinite settlement."""
     ax, carried = panels(), np.isfinite(settlements)
     ax.axhspan(lower, upper, color=SKY, alpha=0.4, linewidth=0, label="Strict bounds, for ψ = φ")
-    if shows_paper():
-        ax.axhline(paper.COLLAPSE_LOAD, color="k", linestyle="--", label="Paper's collapse load")
-    ax.plot(settlements[carried], loads[carried], "o-", markersize=3, label="Finite elements")
+    printed_level(ax, paper.COLLAPSE_LOAD, "Paper's collapse load")
+    ax.plot([0, *settlements[carried]], [0, *loads[carried]], ".-", label="Finite elements")
     if not carried.all():
         ax.axhline(loads[~carried][0], color=GREY, linestyle=":", label="First load not carried")
     ax.set(xlabel="Settlement (m)", ylabel="Load (kN/m)", xlim=0, ylim=(0, 1.25 * upper))
@@ -120,20 +125,22 @@ def contact(solutions: Mapping[str, Solution]) -> None:
         means = np.add.reduceat(columns * widths, starts, axis=1) / np.add.reduceat(widths, starts)
         normal.plot(means[0], means[1], style, label=name)
         shear.plot(means[0], means[2], style)
-    normal.set(xlabel="Distance from the centre (m)", ylabel="Normal stress (kPa)", ylim=0)
-    shear.set(
-        xlabel="Distance from the centre (m)", ylabel="Inward shear on the soil (kPa)", ylim=0
-    )
+    for ax, stress in ((normal, "Normal stress"), (shear, "Inward shear on the soil")):
+        ax.set(xlabel="Distance from the centre (m)", ylabel=f"{stress} (kPa)", xlim=0)
+        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+    lettered([normal, shear])
     legend_above(normal)
 
 
 def coming_to_rest(histories: Mapping[str, Array], static: float, load: float = 750) -> None:
-    ax, implied = panels(), 1e3 * paper.SETTLEMENT_LIMIT * paper.TABLE_3[0][750][0] / 60
+    # Table 3 has two soils that settle 100 mm under 750 kN/m. The mean soil's ν lies between
+    # theirs, and settlement goes as 1 / E.
+    E, nu = np.transpose([paper.TABLE_3[rho][750][:2] for rho in paper.RHO])
+    ax, implied = panels(), 1e3 * paper.SETTLEMENT_LIMIT * np.interp(0.3, nu, E) / 60
     for name, history in histories.items():
         ax.plot(1e3 * history, label=name)
     ax.axhline(1e3 * static, color=GREY, linestyle=":", label="Static solve")
-    if shows_paper():
-        ax.axhline(implied, color="black", linestyle="--", label="Implied by the paper's Table 3")
+    printed_level(ax, implied, "Implied by the paper's Table 3")
     ax.set(xlabel="Cycles", ylabel=f"Settlement under {load:,g} kN/m (mm)", xlim=0, ylim=0)
     ax.legend(loc="lower right")
 
@@ -148,6 +155,7 @@ def against_cov(covs: Array, sweep: Sweep, least: float, title: str = "{}") -> N
         ax.semilogy(100 * np.array(covs), pf, style, color=color, markersize=3.5, label=label)
         ax.set(xlabel="COV (%)", title=title.format(*key[2:], ""), ylim=(least, 1))
     axes[0].set_ylabel("Probability of failure")
+    lettered(axes)
     legend_above(axes[0], 2)
 
 

@@ -11,7 +11,7 @@ from footrel.display.style import BLUE, GREEN, GREY, RED, SKY, panels
 from footrel.estimators.response_statistics.stratified import StratifiedSample
 from footrel.estimators.response_statistics.weighted import ResponseSample
 from footrel.papers import winkelmann as paper
-from footrel.papers.drawing import legend_above, printed
+from footrel.papers.drawing import legend_above, lettered, printed
 from footrel.papers.winkelmann.score import Samples, each, errors
 from footrel.uncertainty.correlation import Correlation
 from footrel.validation import Array
@@ -81,23 +81,31 @@ def moduli(samples: Samples) -> None:
 def response(curve: Callable[..., Array], law: Any = paper.NORMAL) -> None:
     (left, right), span = panels(1, 2), np.linspace(law.lower, law.upper, 200) / 1e3
     for name, color in {"left": RED, "centre": BLUE, "right": GREEN}.items():
-        left.plot(span, curve(1e3 * span, name), color=color, label=name.capitalize())
+        label = "Midpoint" if name == "centre" else f"{name.capitalize()} edge"
+        left.plot(span, curve(1e3 * span, name), color=color, label=label)
         printed(left, 50, paper.AT_MEAN[name], "", color=color)
     softest, stiffest, _, _, least, most = paper.TABLE_5["one variable"]
-    printed(left, [softest / 1e3, stiffest / 1e3], [most, least], color=BLUE)
+    printed(
+        left,
+        [softest / 1e3, stiffest / 1e3],
+        [most, least],
+        "Paper, in its curve's colour",
+        color=BLUE,
+    )
     right.plot(span, curve(1e3 * span, "rotation"), label="Here")
     slopes = [paper.SLOPE_RANGE[1], paper.AT_MEAN["rotation"], paper.SLOPE_RANGE[0]]
     printed(right, [softest / 1e3, 50, stiffest / 1e3], slopes)
     for ax, label in ((left, "Settlement (m)"), (right, "Slope (rad)")):
         ax.set(xlabel="E in the zone (MPa)", ylabel=label, ylim=0)
         ax.legend()
+    lettered([left, right])
 
 
 def settlements(samples: Samples) -> None:
-    ax, bins = panels(), np.histogram_bin_edges(samples["normal"].values, 70)
+    ax, bins = panels(), np.histogram_bin_edges([runs.values for runs in samples.values()], 70)
     for name, runs in samples.items():
         ax.hist(runs.values[:10_000], bins, histtype="step", label=name.title())
-    printed(ax, paper.TABLE_5["one variable"][5], 1, "Paper's greatest")
+    printed(ax, paper.TABLE_5["one variable"][4:], [1, 1], "Paper's least and greatest")
     ax.set(xlabel=SETTLEMENT, ylabel="Count in 10,000", yscale="log")
     ax.legend()
 
@@ -115,15 +123,13 @@ def strata(few: StratifiedSample, many: ResponseSample) -> None:
 
 def stratified_histograms(runs: Samples, truth: ResponseSample) -> None:
     bins = np.histogram_bin_edges(truth.values, 42)
-    for ax, (k, run) in zip(panels(1, 2, sharey=True), runs.items(), strict=True):
+    axes, label = panels(1, 2, sharey=True), f"Probability in {1e3 * (bins[1] - bins[0]):.0f} mm"
+    for ax, (k, run) in zip(axes, runs.items(), strict=True):
         ax.hist(run.values, bins, weights=run.weights, alpha=0.6, label=f"{k} strata")
         ax.hist(truth.values, bins, weights=truth.weights, histtype="step", label="Monte Carlo")
-        ax.set(
-            xlabel=SETTLEMENT,
-            ylabel=f"Probability in {1e3 * (bins[1] - bins[0]):.0f} mm",
-            yscale="log",
-        )
+        ax.set(xlabel=SETTLEMENT, ylabel=label, yscale="log")
         ax.legend()
+    lettered(axes)
 
 
 def contest(by_size: Mapping[int, Samples], truth: ResponseSample) -> None:
@@ -135,14 +141,15 @@ def contest(by_size: Mapping[int, Samples], truth: ResponseSample) -> None:
             runs = [each(by_size[k][f"{name} settlement"], moment) for k in sizes]
             low, middle, high = np.transpose([np.percentile(run, [5, 50, 95]) for run in runs])
             ax.fill_between(sizes, low, high, color=color, alpha=0.2, linewidth=0)
-            ax.plot(sizes, middle, color=color, label=name.title())
+            ax.plot(sizes, middle, color=color, label=f"{name.title()}: median, 90% band")
             values = [paper.TABLE_3[k][column + offset] for k in sizes]
-            printed(ax, sizes, values, "Paper", color=color)
+            printed(ax, sizes, values, f"{name.title()}, paper", color=color)
         ax.axhline(getattr(truth, moment), color="black", linestyle=":", label="True value")
         ax.set(xscale="log", xlabel="Solves", ylabel=f"Settlement, {moment} (m)")
         ax.set_xticks(sizes, sizes)
         ax.minorticks_off()
-    legend_above(ax)
+    lettered(ax.figure.axes)
+    legend_above(ax, 3)
 
 
 def correlations(named: Mapping[str, Correlation]) -> None:
@@ -186,18 +193,19 @@ def field_histogram(on_field: ResponseSample, on_variable: ResponseSample) -> No
 
 def anthills(runs: Mapping[str, StratifiedSample], latin: Sequence[int] = ()) -> None:
     """`latin` are members of the last run's population, whose strata are boxed."""
-    corners = np.meshgrid(paper.TABLE_5["homogeneous field"][:2], paper.FIELD_RANGES)
+    means, ranges = _box(paper.TABLE_5["homogeneous field"][:2], paper.FIELD_RANGES) / 1e3
     axes = panels(1, 2, size=(10, 4.6))
-    for ax, letter, (name, run) in zip(axes, "ab", runs.items(), strict=True):
-        printed(ax, corners[0].ravel() / 1e3, corners[1].ravel() / 1e3, "The paper's bounds")
+    for ax, (name, run) in zip(axes, runs.items(), strict=True):
+        printed(ax, means, ranges, "The paper's bounds", marker="", linestyle="--", linewidth=1)
         run.plot_strata(ax).set(xlabel="Mean E of the field (MPa)", ylabel="Range of E (MPa)")
-        ax.set_title(f"({letter}) {name}: {run.calls} solves")
+        ax.set_title(f"{name}: {run.calls} solves")
         ax.legend().remove()
     for place, member in enumerate(latin):
         sides = zip(run.edges, run.classes[member], strict=True)
         x, y = (edges[np.searchsorted(edges, value) + np.array([-1, 0])] for edges, value in sides)
         label = "" if place else f"The {len(latin)} strata of LHS"
-        ax.plot(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], "k", linewidth=1.5, zorder=5, label=label)
+        ax.plot(*_box(x, y), "k", linewidth=1.5, zorder=5, label=label)
+    lettered(axes)
     legend_above(ax)
 
 
@@ -206,17 +214,13 @@ def scheme_errors(trials: Mapping[str, Samples], truth: ResponseSample) -> None:
         found = np.array([errors(runs["settlement"], truth, moment) for runs in trials.values()])
         place = np.arange(len(trials))
         ax.axhline(0, color=GREY, linewidth=0.8)
-        ax.errorbar(
-            place,
-            found.mean(axis=1),
-            found.std(axis=1),
-            fmt="o",
-            label="Here: bias ± scatter of one run",
-        )
+        label = "Here: bias ± scatter of one run"
+        ax.errorbar(place, found.mean(axis=1), found.std(axis=1), fmt="o", label=label)
         theirs = [paper.TABLE_4.get(name, [np.nan] * 2)[column] for name in trials]
         printed(ax, place - 0.15, 100 * (np.array(theirs) / paper.TABLE_4["MC"][column] - 1))
         ax.set_xticks(place, list(trials))
         ax.set_ylabel(f"Error in the {moment} of settlement (%)")
+    lettered(ax.figure.axes)
     legend_above(ax)
 
 
@@ -242,6 +246,11 @@ def exceedance(
     ax.set(xlim=(direct.quantile(0.3), curve(law.lower)), ylim=(1e-5, 1), yscale="log")
     ax.set(xlabel="Settlement limit (m)", ylabel="Probability of exceeding it")
     ax.legend()
+
+
+def _box(x: Any, y: Any) -> Array:
+    """The outline of the rectangle between two x and two y."""
+    return np.array([np.take(x, [0, 1, 1, 0, 0]), np.take(y, [0, 0, 1, 1, 0])])
 
 
 def _arrow(ax: Axes, x: float, start: float, end: float, color: str, width: float) -> None:
