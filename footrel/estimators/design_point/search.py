@@ -26,6 +26,7 @@ ROUGH = 0.02  # a tolerance for a design point that only aims a sampler, or is o
 MAX_ITERATIONS = 100
 LONGEST_STEP = 6.0  # standard deviations
 FARTHEST = 37.0  # Phi(-beta) underflows beyond this
+FLAT = 1e-100  # of g: a slope so slight would overflow the step, as near a variable's bound
 HALVINGS = 10
 RESTART = 1.5  # standard deviations to another start, where the first is flat (RP75)
 WIDEST_ANGLE = 0.03  # radians, however rough the tolerance: it costs the footing 0.05% in beta
@@ -190,7 +191,10 @@ def tangent_at(margin: Margin, u: Array, g: float, gradient: Array | None) -> Ta
         return None
     if gradient is None:
         gradient = margin.differences(u, g)
-    if not 0 < norm(gradient) < math.inf or margin.direction_error(gradient) > LOST_ANGLE:
+    if (
+        not FLAT * abs(g) < norm(gradient) < math.inf
+        or margin.direction_error(gradient) > LOST_ANGLE
+    ):
         return None
     return Tangent(u, g, gradient)
 

@@ -186,6 +186,14 @@ def test_a_search_that_ends_off_the_surface_raises(g):
     assert not error.value.partial.converged
 
 
+def test_a_bound_that_keeps_failure_out_of_reach_does_not_overflow():
+    state = fr.LimitState(lambda x: x[:, 0] - 20, [fr.Uniform(lower=50, upper=70)])
+    for start in np.linspace(-6, 0, 7):
+        with pytest.raises(ConvergenceError) as caught:
+            fr.form(state, start=[start])
+        assert caught.value.partial is None or np.isfinite(caught.value.partial.u).all()
+
+
 def test_the_iteration_limit_is_not_convergence():
     with pytest.raises(ConvergenceError, match="still moving after 1 ") as error:
         fr.form(strength_case(-0.5), max_iterations=1)
