@@ -23,7 +23,7 @@ from footrel.mechanics.section_map import SectionMap
 from footrel.models.base import Threshold
 from footrel.models.footing import Footing
 from footrel.models.footing_model import one_row, soil_of, water_of
-from footrel.models.layout import checked_neighbours
+from footrel.models.layout import checked_domain, checked_neighbours
 from footrel.models.load_margin import LoadMargin, toward_failure
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil
@@ -124,6 +124,7 @@ class Settlement(MeshedModel):
 
     def _mesh_the_ground(self) -> None:
         object.__setattr__(self, "neighbours", checked_neighbours(self.neighbours))
+        checked_domain(self.footing, self.soil, self.domain, self.neighbours)
         if self.response == "differential" and not self.neighbours:
             raise ValueError(
                 "response = 'differential' needs a second footing; give neighbours=[...]. For the "
@@ -327,6 +328,8 @@ class Settlement(MeshedModel):
             if (found := look(u, self.sampler.random)) is None:
                 return False
             value, gradient = found
+            if not gradient.any():  # the soil stays elastic, and only a push feels its strength
+                return False
             short = value * math.log(limit / value) if value > limit / 10 else limit - value
             u = toward_failure(u, short, -gradient)
         distance = float(np.linalg.norm(u)) + 0.5 if limit > self.at_mean() else 0.5
@@ -357,7 +360,7 @@ class Settlement(MeshedModel):
         meshed, guide, scale = self._fast
         batch, loads = soil_of(meshed.sampler, u), self._acting(u)
         for i, problem in enumerate(meshed.problems(batch, loads)):
-            own = {name: each[[min(i, len(each) - 1)]] for name, each in batch.items()}
+            own = {name: each[min(i, len(each) - 1), None] for name, each in batch.items()}
             if problem and guide and (path := guide.follow(problem, problem.load)):
                 responses = scale * problem.system.responses(path.displacement(problem))
                 yield SolvedSoil(responses, meshed, own, problem, path, scale)

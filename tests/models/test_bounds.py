@@ -87,7 +87,8 @@ def test_a_field_is_bounded_near_the_models_estimate_and_drawn():
     assert 0.98 * bounds.lower < case.solve(u).load < 1.02 * bounds.upper
     assert "discretised soil" in repr(bounds) and "discretised soil" in bounds._repr_html_()
     assert "Lower bound" in bounds.plot(show="stress").get_title("left")
-    assert len(bounds.plot().collections) == 3
+    stress, mechanism = bounds.plot().collections
+    assert len(stress.get_array()) == 3 * len(mechanism.get_array()) == 3 * len(bounds.corners)
 
 
 def test_too_many_triangles_are_refused_at_once():

@@ -98,7 +98,7 @@ def test_the_gradient_of_every_kind_of_input_matches_differences(monkeypatch):
         case = model(ground, 0.5, surcharge=10, inclination=4, eccentricity=0.1, **shaken)
     u = normals(1, case.dim)
     [gradient] = case.gradient(u)
-    monkeypatch.setattr(optimum.optimise, "__defaults__", (1e-5,))  # differences magnify noise
+    monkeypatch.setattr(optimum.optimise, "__defaults__", (1e-5, None))  # differences magnify noise
     steps = 0.1 * np.eye(case.dim)
     assert list(case.physical(u)) == ["phi", "gamma", "water_table", "kh"]
     assert gradient == pytest.approx((case(u + steps) - case(u - steps)) / 0.2, rel=0.02)

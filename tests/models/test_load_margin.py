@@ -60,6 +60,14 @@ def test_line_sampling_agrees_with_monte_carlo_on_the_settlement_itself():
     assert lines.calls < 4 * 24
 
 
+def test_a_soil_that_stays_elastic_still_shows_where_it_fails():
+    clay = fr.Soil(E=80e3, nu=0.3, c=fr.LogNormal(mean=100, cov=0.5), phi=0, gamma=18)
+    model = fr.Settlement(fr.Footing(1.5, 50), clay, fr.Domain(16, 5, refinement=0.5))
+    assert not model.gradient(np.zeros((1, 1))).any()
+    # Prandtl's strength. This coarse mesh is several per cent too strong.
+    assert fr.form(model.exceeds(0.1)).design_point["c"] == pytest.approx(50 / 1.5 / 5.14, rel=0.15)
+
+
 def test_settlement_takes_no_jump_as_sand_gains_cohesion():
     soils = [
         fr.Soil(E=40e3, nu=0.3, c=c, phi=32, psi=20, gamma=18) for c in (0.99, 1.01, 3.99, 4.01)
