@@ -15,6 +15,9 @@ _SPELLINGS = {
     r"realisation": "soil",
     r"model calls": "solves",
     r"several design points, or ": "",
+    r"of failure may be wrong: there are (at least \d+ separate ways to fail), and some [^;]*$": (
+        r"counts \1; there may be others."
+    ),
     r" \((?:NaN|\w+\(\w*\)[^)]*)\)": "",
 }
 # An argument, a call, an attribute, a name_like_this or a NameLikeThis.

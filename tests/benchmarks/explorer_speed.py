@@ -1,11 +1,12 @@
 """How long the explorer's answers take, on its presets and on random settings of its controls.
 
 Run as `python tests/benchmarks/explorer_speed.py [--random N] [--first K] [PRESET ...]`, where a
-PRESET is a part of a name. The two states are timed in turn; the screen runs them side by side.
+PRESET is a part of a name. The two states run side by side, as they do on the screen.
 """
 
 import argparse
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -46,21 +47,23 @@ def clocks():
 
 def timed(name, case, solve):
     """Print a case's answers, and return (CPU, wall) seconds until sampled and until refined."""
-    answers, total = Answers(case), np.zeros((2, 2))
+    answers, began = Answers(case), clocks()
+
+    def follow(state):
+        return [(a, clocks() - began) for a in answers.probabilities(state) if a.stage != ROUGH]
+
+    with ThreadPoolExecutor() as threads:
+        stages = list(threads.map(follow, STATES))
     print(name)
-    for state in STATES:
-        began, times = clocks(), []
-        for answer in answers.probabilities(state):
-            times += [clocks() - began] * (answer.stage != ROUGH)
-        total += [times[0], times[-1]]
-        cpu = f"{times[0][0]:5.1f} {times[-1][0]:5.1f} s of CPU"
-        print(f"  {state:10} {cpu}  {', '.join(filter(None, answer.cells()))}")
+    for state, (*_, (answer, (_, wall))) in zip(STATES, stages, strict=True):
+        print(f"  {state:10} {wall:5.1f} s  {', '.join(filter(None, answer.cells()))}")
         for caution in answer.cautions:
             print(f"      {caution}")
-    (cpu, wall), (all_cpu, all_wall) = total
+    total = np.max([[each[0][1], each[-1][1]] for each in stages], axis=0)
+    (_, wall), (all_cpu, all_wall) = total
     print(
-        f"  sampled in {wall:.1f} s, refined in {all_wall:.1f} s; of CPU, {cpu:.1f} and "
-        f"{all_cpu:.1f} s, or {all_cpu / solve:.0f} clay solves",
+        f"  sampled in {wall:.1f} s, refined in {all_wall:.1f} s; {all_cpu:.1f} s of CPU, or "
+        f"{all_cpu / solve:.0f} clay solves",
         flush=True,
     )
     return total

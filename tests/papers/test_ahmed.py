@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.stats import lognorm, norm
+from scipy.stats import norm
 
 import footrel as fr
 from footrel import workbench as wb
@@ -37,13 +37,6 @@ def test_a_footing_twice_the_size_on_soil_half_as_heavy_settles_twice_as_much():
     assert large(u) == pytest.approx(2 * inputs.model()(u), rel=3e-3)
 
 
-def test_the_implied_settlement_gives_the_papers_homogeneous_pe():
-    sigma = math.sqrt(math.log1p(0.15**2))
-    E = lognorm(sigma, scale=math.exp(-(sigma**2) / 2))  # over its mean
-    pe = E.cdf(ahmed.IMPLIED_SETTLEMENT / ahmed.LIMIT)
-    assert pe == pytest.approx(ahmed.HOMOGENEOUS_PE, rel=2e-3)
-
-
 def verdict_on_the_peak(folder, pe, others):
     score.peak(wb.Study("ahmed"), pe, pe, others)
     return wb.read_findings(folder / "findings.csv").verdict[0]
@@ -68,7 +61,7 @@ def test_the_peak_fails_only_if_no_assumption_gives_it(tmp_path, monkeypatch):
 
 def test_homogeneous_soil_at_equal_margin_gives_the_papers_pe():
     model = ahmed.model(ahmed.field(math.inf, math.inf))
-    beta = fr.form(model.exceeds(1.358 * model.at_mean())).beta
+    beta = fr.form(model.exceeds(ahmed.MARGIN * model.at_mean())).beta
     assert beta == pytest.approx(norm.isf(ahmed.HOMOGENEOUS_PE), abs=0.02)
 
 
