@@ -14,6 +14,8 @@ _SPELLINGS = {
     r"\bload = ": "a load of ",
     r"realisation": "soil",
     r"model calls": "solves",
+    r"\bg gave": "The solver gave",
+    r"Make g answer there\. ?": "",
     r"several design points, or ": "",
     r"of failure may be wrong: there are (at least \d+ separate ways to fail), and some [^;]*$": (
         r"counts \1; there may be others."

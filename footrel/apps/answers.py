@@ -10,8 +10,10 @@ from footrel.apps.advice import reworded
 from footrel.apps.case import SAMPLING, STATES, Case
 from footrel.apps.sketch import normals
 from footrel.errors import ConvergenceError
+from footrel.estimators.design_point.form import FormResult, form
 from footrel.estimators.design_point.line_sampling import line_sampling
 from footrel.estimators.result import Probability
+from footrel.estimators.sampling.monte_carlo import monte_carlo
 from footrel.models.base import Model
 from footrel.models.settlement import BeyondCollapse
 from footrel.refinement.refine import refine
@@ -21,7 +23,7 @@ from footrel.validation import quietly
 ROUGH, SAMPLED, FINAL = "rough", "sampled", "final"
 ROUGH_LINES = 4
 SMALLEST, GREATEST = 1e-15, 0.999  # of the probabilities that are shown as a number
-HOPELESS = -5  # a rough beta so far past GREATEST that more lines would change nothing
+HOPELESS, REMOTE = -5, 9  # betas so far past those two that lines would change nothing
 MENDS = {
     "too short for the mesh": "Raise it for a surer number.",
     "still loses": "Raise θx or θy for a surer number.",
@@ -37,7 +39,7 @@ class Answer(NamedTuple):
     """One line of the table. A `probability` that is None has a `sentence` in its place."""
 
     state: str  # "settlement" or "collapse"
-    probability: Probability | None
+    probability: Probability | FormResult | None
     sentence: str = ""
     stage: str = FINAL
     caution: str = ""
@@ -58,7 +60,7 @@ class Answer(NamedTuple):
             return [f"under {SMALLEST:g}", "", "above 7.9"]
         if found.pf > GREATEST:
             return [f"over {GREATEST:g}", "", "below -3"]
-        if self.stage == ROUGH:  # a few unchecked lines cannot tell their own error
+        if self.stage == ROUGH or isinstance(found, FormResult):  # neither can tell its error
             return [f"about {_text(found.pf, 1)}", "", f"{found.beta:.1f}"]
         return [_text(found.pf), " to ".join(map(_text, found.interval)), f"{found.beta:.2f}"]
 
@@ -88,6 +90,7 @@ class Answers:
     def __init__(self, case: Case) -> None:
         self.case = case
         self._models: dict[str, Model | Answer] = {}
+        self._extremes: dict[str, FormResult | None] = {}
         self._building = {state: threading.Lock() for state in STATES}
 
     def of_one_soil(self, state: str, seed: int) -> str:
@@ -104,11 +107,10 @@ class Answers:
     def probabilities(self, state: str) -> Iterator[Answer]:
         """Better and better answers, until one is final."""
         # Four lines may find nothing where more would, so only a number is worth showing.
-        if found := (rough := self.sampled(state, rough=True)).probability:
-            if found.beta < HOPELESS:
-                yield rough._replace(stage=FINAL)
-                return
+        if (rough := self.sampled(state, rough=True)).probability:
             yield rough
+            if rough.final:
+                return
         yield (sampled := self.sampled(state))
         if not sampled.final:
             yield self.refined(sampled)
@@ -126,6 +128,9 @@ class Answers:
         if not (case.c * case.cov_c or case.phi * case.cov_phi or (case.cov_E and not collapse)):
             verdict = f"It {'fails' if fails else 'holds'}: nothing that matters here is random."
             return Answer(state, None, verdict, caution=caution)
+        if (extreme := self._off_the_scale(state)) is not None:
+            unchecked = f"So remote a {state} is not checked for rarer ways to fail of other kinds."
+            return Answer(state, extreme, caution=f"{unchecked * (extreme.beta > 0)} {caution}")
         options: Any = {"lines": ROUGH_LINES, "check": False, "seed": 1} if rough else SAMPLING
         try:
             with quietly():
@@ -135,7 +140,7 @@ class Answers:
             lost = "Even the mean soil fails; no number was found." if fails else lost
             return Answer(state, None, lost, caution=caution)
         if rough:
-            return Answer(state, found, stage=ROUGH)
+            return Answer(state, found, stage=FINAL if found.beta < HOPELESS else ROUGH)
         stage = SAMPLED if SMALLEST < found.pf < GREATEST else FINAL
         return Answer(state, found, stage=stage, caution=found.caution)
 
@@ -149,6 +154,16 @@ class Answers:
             why = f"The {sampled.state} could not be checked on a finer mesh, and may be unsafe."
             return sampled._replace(stage=FINAL, caution=f"{why} {sampled.caution}")
         return Answer(sampled.state, found, caution=found.caution)
+
+    def _off_the_scale(self, state: str) -> FormResult | None:
+        """FORM's answer, as soon as it is plainly too small or too great to be shown as a number.
+
+        To go on would take minutes, on ever stranger soils.
+        """
+        if state not in self._extremes:
+            with quietly():
+                self._extremes[state] = _extreme(self._limit(state))
+        return self._extremes[state]
 
     def _limit(self, state: str) -> Model:
         model: Any = self._model(state)
@@ -171,7 +186,26 @@ class Answers:
             dilation = ", with this ψ" * (self.case.psi < self.case.phi)
             return Answer(state, None, f"Even the mean soil collapses under this load{dilation}.")
         except ConvergenceError:
-            return Answer(state, None, "Not solved: the mean soil is at the point of collapse.")
+            return Answer(state, None, "Not solved: the mean soil is on the point of giving way.")
+
+
+def _extreme(limit_state: Model) -> FormResult | None:
+    found = None
+    for _ in range(5):
+        try:
+            start = None if found is None else found.u
+            found = form(limit_state, start=start, max_iterations=2, check=False, progress=False)
+        except ConvergenceError as error:
+            if (found := error.partial) is None:
+                return None
+        least, most = found.beta - found.beta_error, found.beta + found.beta_error
+        if least > REMOTE or most < HOPELESS:
+            # A search cannot feel a sudden failure, such as that of the ground in an earthquake.
+            counted = monte_carlo(limit_state, n=32, seed=1, progress=False)
+            return found if counted.pf == round(found.pf) else None
+        if found.converged or HOPELESS < least <= most < REMOTE:
+            break
+    return None
 
 
 def _text(pf: float, digits: int = 2) -> str:

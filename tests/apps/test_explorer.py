@@ -158,6 +158,7 @@ def test_work_on_an_earlier_setting_is_dropped(screen):
     [
         ({"load": 3000}, "settlement", "Even the mean soil collapses"),
         ({"load": 3000}, "collapse", "over 0.999"),
+        ({"load": 20, "c": 150}, "collapse", "under 1e-15"),
         ({"load": 900, "cov_c": 0}, "collapse", "It fails"),
         ({"c": 10, "kh": 0.4, "load": 50}, "collapse", "carries nothing"),
         ({"c": 5, "slope": 5, "angle": 60}, "collapse", "carries nothing"),
@@ -171,6 +172,17 @@ def test_what_has_no_number_gets_words(changes, state, words):
 
 
 @slow
+@slow
+def test_a_remote_failure_is_not_sampled_unless_the_ground_can_fail_by_itself():
+    safe = Case(load=20, c=150)
+    [answer] = Answers(safe).probabilities("collapse")
+    assert answer.probability.calls < 20 and "not checked" in answer.cautions[0]
+    # This layer slides as a whole where c at its base is under kh x gamma x H = 108 kPa.
+    shaken = replace(safe, kh=0.3, depth=20, structure_inertia=False, theta_x=200)
+    answer = Answers(shaken).sampled("collapse", rough=True)
+    assert answer.probability is None or answer.probability.pf > 1e-3
+
+
 def test_an_error_in_the_background_becomes_a_sentence(screen, monkeypatch):
     def broken(*_):
         raise ValueError("<b>No</b>; give refinement=2.")

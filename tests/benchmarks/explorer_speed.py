@@ -5,8 +5,8 @@ PRESET is a part of a name. The two states run side by side, as they do on the s
 """
 
 import argparse
+import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +15,11 @@ from footrel.apps.answers import ROUGH, Answers
 from footrel.apps.case import PRESETS, STATES, Case
 from footrel.apps.settings import CONTROLS, meant, nearest
 from footrel.display.controls import Choice
+from footrel.runs.watch import Job
 from footrel.validation import quietly
 
 SAMPLED, REFINED, ANY = 10, 20, 60  # s: the aims for the presets, and for any setting
+GIVE_UP = 90  # s
 OPTIONAL = ["embedment", "surcharge", "inclination", "eccentricity", "kh"]
 OPTIONAL += ["c", "phi", "crust", "slope", "neighbour"]
 
@@ -46,27 +48,35 @@ def clocks():
 
 
 def timed(name, case, solve):
-    """Print a case's answers, and return (CPU, wall) seconds until sampled and until refined."""
-    answers, began = Answers(case), clocks()
+    """Print a case's answers, and return the seconds until sampled and until refined."""
+    answers, began, stages = Answers(case), clocks(), {state: [] for state in STATES}
 
     def follow(state):
-        return [(a, clocks() - began) for a in answers.probabilities(state) if a.stage != ROUGH]
+        for answer in answers.probabilities(state):
+            stages[state].append((answer, (clocks() - began)[1]))
 
-    with ThreadPoolExecutor() as threads:
-        stages = list(threads.map(follow, STATES))
+    jobs = [Job(lambda _, state=state: follow(state)).start() for state in STATES]
+    for job in jobs:
+        job.wait(max(GIVE_UP - (clocks() - began)[1], 0))
+        job.cancel()
+    for job in jobs:
+        job.wait()
     print(name)
-    for state, (*_, (answer, (_, wall))) in zip(STATES, stages, strict=True):
-        print(f"  {state:10} {wall:5.1f} s  {', '.join(filter(None, answer.cells()))}")
-        for caution in answer.cautions:
-            print(f"      {caution}")
-    total = np.max([[each[0][1], each[-1][1]] for each in stages], axis=0)
-    (_, wall), (all_cpu, all_wall) = total
+    for state, found in stages.items():
+        print(f"  {state:10}", ", ".join(f"{answer.stage} {at:.1f} s" for answer, at in found))
+        for answer, _ in found[-1:]:
+            print(*filter(None, answer.cells()), *answer.cautions, sep=" | ")
+    sampled, refined = (
+        max(next((at for a, at in found if reached(a)), math.inf) for found in stages.values())
+        for reached in (lambda a: a.stage != ROUGH, lambda a: a.final)
+    )
+    cpu = (clocks() - began)[0]
     print(
-        f"  sampled in {wall:.1f} s, refined in {all_wall:.1f} s; {all_cpu:.1f} s of CPU, or "
-        f"{all_cpu / solve:.0f} clay solves",
+        f"  sampled in {sampled:.1f} s, refined in {refined:.1f} s; {cpu:.1f} s of CPU, or "
+        f"{cpu / solve:.0f} clay solves",
         flush=True,
     )
-    return total
+    return sampled, refined
 
 
 def one_solve():
@@ -87,17 +97,18 @@ def main():
     options, solve = parser.parse_args(), one_solve()
     print(f"One collapse on the clay takes {1000 * solve:.0f} ms of CPU.")
     names = [name for name in PRESETS if any(part in name for part in options.presets)]
-    if walls := [timed(name, PRESETS[name], solve)[:, 1] for name in names]:
+    if walls := [timed(name, PRESETS[name], solve) for name in names]:
         within = (np.array(walls) <= [SAMPLED, REFINED]).sum(axis=0)
         print(f"Of {len(walls)} presets, {within[0]} are sampled in {SAMPLED} s, ", end="")
         print(f"and {within[1]} refined in {REFINED} s.")
     seeds = range(options.first, options.first + options.random)
     if walls := [
-        timed(f"{seed}: {random_case(seed)}", random_case(seed), solve)[1, 1] for seed in seeds
+        timed(f"{seed}: {random_case(seed)}", random_case(seed), solve)[1] for seed in seeds
     ]:
         print(
             f"Of {len(walls)} random settings, {sum(wall <= ANY for wall in walls)} are refined in "
-            f"{ANY} s. The median is {np.median(walls):.0f} s, and the longest {max(walls):.0f} s."
+            f"{ANY} s. The median is {np.median(walls):.0f} s, and {np.isinf(walls).sum()} were "
+            f"given up after {GIVE_UP} s."
         )
 
 
