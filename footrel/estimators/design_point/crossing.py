@@ -28,7 +28,8 @@ def cross(
 
     All lines step together, by the secant rule while it stays inside the bracket. `slope` is the
     expected fall of g per unit of t. A solve without an answer counts as a failure.
-    With `margin.newton`, the first step is Newton's, and most lines need no other.
+    With `margin.newton`, a step is Newton's wherever the line's own slope is near the expected one.
+    Most lines then need only one, and none chases a solver's noise.
     """
     n = len(feet)
     reach = abs(start) + REACH
@@ -57,7 +58,7 @@ def cross(
             # Over a step that is lost in the noise, the expected slope is the better one.
             short = abs(moved) < 10 * margin.error / slope
             fall = np.where(short | (step == 0), slope, -rise / abs(moved))
-            fall = np.where(newton & (step == 0), own_fall, fall)
+            fall = np.where(newton, own_fall, fall)
             secant = now + np.clip(g / fall, -LONGEST_STEP, LONGEST_STEP)
             usable = np.isfinite(g + fall) & (fall > 0) & (low <= secant) & (secant <= high)
             bracketed = np.isfinite(high - low)
@@ -65,7 +66,7 @@ def cross(
             outward = now + np.where(g > 0, 1, -1) * min(0.5 * 2**step, LONGEST_STEP)
             ahead = np.where(usable, secant, np.where(bracketed, (low + high) / 2, outward))
 
-        trusted = LAST_STEP if step else np.where(newton, LAST_NEWTON_STEP, BRACKET)
+        trusted = np.where(newton, LAST_NEWTON_STEP, LAST_STEP if step else BRACKET)
         settled = usable & (abs(ahead - now) < trusted)
         settled &= ~(fall > JUMP * slope)  # a secant across a jump in g looks settled, and is not
         never = ~bracketed & (abs(now) >= reach) & (abs(ahead) >= reach)
