@@ -15,7 +15,7 @@ from footrel.estimators.design_point.line_sampling import line_sampling
 from footrel.estimators.result import Probability
 from footrel.estimators.sampling.monte_carlo import monte_carlo
 from footrel.models.base import Model
-from footrel.models.settlement import BeyondCollapse
+from footrel.models.mean_soil import BeyondCollapse, PushedUp
 from footrel.refinement.refine import refine
 from footrel.refinement.refined import RefinedProbability
 from footrel.validation import quietly
@@ -185,6 +185,8 @@ class Answers:
         except BeyondCollapse:
             dilation = ", with this ψ" * (self.case.psi < self.case.phi)
             return Answer(state, None, f"Even the mean soil collapses under this load{dilation}.")
+        except PushedUp:
+            return Answer(state, None, "The footing is so light that it is pushed up.")
         except ConvergenceError:
             return Answer(state, None, "Not solved: the mean soil is on the point of giving way.")
 

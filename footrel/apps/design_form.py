@@ -30,6 +30,7 @@ from footrel.display.snapshot import Snapshot
 from footrel.display.table import html_table, html_text
 from footrel.errors import DOUBT, Caution, ConvergenceError
 from footrel.models.footing import Domain
+from footrel.models.mean_soil import PushedUp
 from footrel.runs.watch import Job, report_to_job
 from footrel.soundings.interpreted_ground import Ground
 from footrel.soundings.sounding import Sounding
@@ -230,6 +231,11 @@ def _in_words(caution: Caution) -> str:
 
 
 def _refusal(error: Exception) -> str:
+    if isinstance(error.__cause__, PushedUp):
+        return (
+            "The footing is too light for its depth: the water or the ground beside it pushes it "
+            "up. Check “Load”, “Founded at” and “Water”."
+        )
     if isinstance(error, ConvergenceError):
         return "An analysis did not converge, so there is no width. Try fewer layers."
     return said(error.args[0]) if isinstance(error, ValueError) and error.args else repr(error)

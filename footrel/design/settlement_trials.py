@@ -7,7 +7,8 @@ import numpy as np
 from footrel.design.trials import AMPLE, Trials
 from footrel.design.width_problem import WidthProblem
 from footrel.models.base import Threshold
-from footrel.models.settlement import BeyondCollapse, Settlement
+from footrel.models.mean_soil import BeyondCollapse
+from footrel.models.settlement import Settlement
 from footrel.validation import Array
 
 MESH_DOUBT = 0.5  # in beta: more than refining has been seen to take off

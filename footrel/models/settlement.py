@@ -25,6 +25,7 @@ from footrel.models.footing import Footing
 from footrel.models.footing_model import one_row, soil_of, water_of
 from footrel.models.layout import checked_domain, checked_neighbours
 from footrel.models.load_margin import LoadMargin, toward_failure
+from footrel.models.mean_soil import check_mean
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil
 from footrel.runs.workers import one_blas_thread
@@ -49,10 +50,6 @@ LABELS = {
     "differential": "Differential settlement (m)",
 }
 DIFFERENCES = ("rotation", "differential")  # each is a small difference of two settlements
-
-
-class BeyondCollapse(ValueError):
-    """Even the mean soil cannot carry the load."""
 
 
 class FastPath(NamedTuple):
@@ -113,7 +110,7 @@ class Settlement(MeshedModel):
             warn(caution)
         mean, _ = self._meshed.one(None, self._acting(None))
         path = load_in_steps(mean, mean.load)
-        _check_mean(mean, path)
+        check_mean(mean, path)
         object.__setattr__(self, "_at_mean", mean.system.responses(path.states[-1].displacement))
         fast = None
         if self._sandiness(self._meshed) and self.dim:
@@ -410,26 +407,3 @@ class FromRest(Settlement):
 
     def at_mean(self) -> float:
         return float(self.at_loads(self.footing.mean_load)[0])
-
-
-def _check_mean(problem: Problem, path: Path) -> None:
-    """Refuse a load that even the mean soil cannot carry."""
-    last, load = path.states[-1], problem.loads[0]
-    most = problem.shares[0] * max(state.load for state in path.states)
-    others = ", as the neighbours' loads rise with it" if len(problem.loads) > 1 else ""
-    if path.end == "collapsed":
-        raise BeyondCollapse(
-            f"load = {load:g} kN/m is beyond collapse: the mean soil carries about {most:.4g} "
-            f"kN/m{others}. Lower the load (it is in kN per metre run) or widen the footing."
-        )
-    if path.end == "unsolved":
-        raise ConvergenceError(
-            f"The mean soil could not be solved past {most:.4g} of {load:g} kN/m. Lower the "
-            "load, or give the soil some cohesion or a surcharge."
-        )
-    elastic = problem.settlement(problem.elastic_shape) * (last.load - path.states[-2].load)
-    if problem.settlement(last.step) > 8 * elastic > 0:
-        warn(
-            f"load = {load:g} kN/m is close to collapse, where settlement is sensitive to the "
-            "mesh; check it with Domain(..., refinement=2), and the load with BearingCapacity."
-        )
