@@ -50,7 +50,7 @@ def plot_design(
         horizontalalignment="right",
         color=GREY,
     )
-    right.set_ylim(bottom=0)
+    right.set_ylim(0, 1.3 * right.get_ylim()[1])  # or it would hide the line of bearing
     right.set_ylabel("Factor of safety", color=GREY)
     right.spines[["top", "left", "bottom"]].set_visible(False)
     right.spines["right"].set_visible(True)

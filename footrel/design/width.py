@@ -119,7 +119,7 @@ def _design(problem: WidthProblem) -> WidthDesign:
     narrowest, widest = problem.sizes
     try:
         width, governs = _least_for_both(bearing, settlement)
-        for factor in () if governs == "settlement" else SPREAD:
+        for factor in SPREAD[:1] if governs == "settlement" else SPREAD:
             other = min(max(round(factor * width), narrowest), widest)
             if all(abs(math.log(other / tried)) > 0.15 for tried in bearing.first_order):
                 points = bearing.design_points

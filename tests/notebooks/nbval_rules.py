@@ -17,6 +17,9 @@ NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # Another processor's rounding moves a solve with psi < phi by a few tenths of a per cent, and
 # sends a Markov chain along another path. A row may move by the greatest of these three.
 OF_TOLERANCE, OF_VALUE, STANDARD_ERRORS = 0.2, 0.01, 3
+# A footing's slope is a small difference of two settlements. Rounding that moved Winkelmann's
+# midpoint by 0.06% moved the slope by 1.2%, within the noise that `Settlement` declares for it.
+OF_A_SLOPE = 0.02
 SLIDER_CHECK = str(Path(__file__).with_name("slider_check.py"))
 
 
@@ -44,9 +47,10 @@ def moved_rows(stored, fresh):
     for name in stored.keys() & fresh.keys():
         (published, computed, error, tolerance), now = numbers(stored[name]), numbers(fresh[name])
         noise = max(OF_TOLERANCE * tolerance, min(STANDARD_ERRORS * error, tolerance))
+        share = OF_A_SLOPE if "slope" in name.split("; ")[1] else OF_VALUE
         if not (
             math.isclose(published, now[0], rel_tol=1e-5)
-            and math.isclose(computed, now[1], rel_tol=OF_VALUE, abs_tol=noise)
+            and math.isclose(computed, now[1], rel_tol=share, abs_tol=noise)
             and math.isclose(tolerance, now[3], rel_tol=OF_TOLERANCE)
         ):
             moved.add(name)
