@@ -162,7 +162,12 @@ class Answers:
         """
         if state not in self._extremes:
             with quietly():
-                self._extremes[state] = _extreme(self._limit(state))
+                found = _extreme(self._limit(state))
+            # A search for soft soil does not feel weak soil, and what collapses settles too much.
+            if found is not None and found.beta > 0 and state == "settlement" and not self.case.kh:
+                collapse = self._off_the_scale("collapse")
+                found = found if collapse is not None and collapse.beta > 0 else None
+            self._extremes[state] = found
         return self._extremes[state]
 
     def _limit(self, state: str) -> Model:

@@ -37,7 +37,7 @@ STYLE = f"""<style>
 .footrel-bar {{ --jp-widgets-inline-height: 24px; --jp-widgets-inline-label-width: auto; }}
 .footrel-bar .widget-button, .footrel-bar .widget-toggle-button {{ width: auto; margin: 1px; }}
 .footrel-bar .widget-dropdown {{ width: auto; }} .footrel-bar .widget-text {{ width: auto; }}
-.footrel-bar .widget-text input {{ width: 50px; appearance: textfield; }}
+.footrel-bar .widget-text input {{ width: 62px; appearance: textfield; }}
 .footrel-bar .widget-label {{ margin: 0 4px; }} .footrel-bar > div {{ line-height: 0; }}
 .footrel-explorer .footrel-small {{ font-size: 90%; color: #666; }}
 .footrel-explorer .footrel-stale {{ opacity: 0.35; }}

@@ -11,6 +11,7 @@ from footrel.models.base import Model, Threshold, forwarded
 from footrel.models.bearing_capacity import GRADING, BearingCapacity
 from footrel.models.footing_model import soil_of
 from footrel.models.limit_analysis import LimitAnalysis, Uncorrected
+from footrel.models.weakenings import under_each_layer, weakenings
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import Soil
 from footrel.validation import Array, quietly
@@ -34,20 +35,10 @@ class Capacity(LimitAnalysis):
 
     def weakenings(self) -> list[Array]:
         """Unit vectors of u that each weaken one layer under the footing, or shake it loose."""
-        x, depth, dx, dy = self._problem.ground.cells
-        edges, width = np.array(self.soil.edges()[1]), self.footing.width
-        layer = np.searchsorted(edges, depth)
-        top = np.append(0, edges)[layer]
-        near = dx * dy * np.exp(-((x / (width + top)) ** 2) - 2 * (depth - top) / (width + top))
-        places = [near * (layer == number) for number in range(len(edges) + 1)]
+        _, depth, dx, _ = cells = self._problem.ground.cells
+        places = [*under_each_layer([*cells], self.footing, self.soil.edges()[1])]
         places += [dx * (depth == depth.max())] * bool(self.kh)
-        origin, c = np.zeros((1, self.sampler.dim)), self.sampler.at_mean()["c"]
-        # Ten degrees of friction are worth about as much as a factor e in cohesion.
-        rises = [
-            self.sampler.pullback(origin, {"c": place / np.maximum(c, 1), "phi": place / 10})[0]
-            for place in places
-        ]
-        ways = [-rise / np.linalg.norm(rise) for rise in rises if rise.any()]
+        ways, origin = weakenings(self.sampler, places), np.zeros(self.sampler.dim)
         if isinstance(self.kh, Distribution):
             both = [np.append(each, 1) / np.sqrt(2) for each in ways[-1:]]
             ways = [*(np.append(each, 0) for each in ways), *both, np.append(origin, 1)]

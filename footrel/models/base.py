@@ -104,6 +104,10 @@ class Model:
             f"{type(self).__name__} has no gradient; use finite differences of model(u)."
         )
 
+    def suspects(self) -> list[Array]:
+        """Unit vectors of u along which a limit state may hide another way to fail."""
+        return []
+
     def physical(self, u: Array) -> dict[str, Array]:
         """The values (n,) that u gives each named scalar random input."""
         return {}

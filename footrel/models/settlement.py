@@ -28,6 +28,7 @@ from footrel.models.load_margin import LoadMargin, toward_failure
 from footrel.models.mean_soil import check_mean
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil
+from footrel.models.weakenings import under_each_layer, weakenings
 from footrel.runs.workers import one_blas_thread
 from footrel.uncertainty.distributions import Distribution
 from footrel.uncertainty.soil import PROPERTIES, Soil
@@ -336,7 +337,13 @@ class Settlement(MeshedModel):
                 if (found := look(u, names)) is None:
                     return False
                 u = distance * found[1][None] / (np.linalg.norm(found[1]) or 1)
-        return True
+        # These are only guesses at the weakest soil, so they go a little farther.
+        return all(look((distance + 0.5) * way[None], set()) for way in self._weakenings())
+
+    def _weakenings(self) -> list[Array]:
+        cells, edges = [*self._mesh.cells()], self.soil.edges()[1]
+        places = [at for each in self.footings for at in under_each_layer(cells, each, edges)]
+        return [np.pad(way, (0, self.dim - len(way))) for way in weakenings(self.sampler, places)]
 
     def _gradient(self, solved: SolvedSoil, row: Array, names: set[str]) -> Array:
         by_property, by_load = self._differentiate(solved, names)

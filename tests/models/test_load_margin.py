@@ -9,9 +9,9 @@ from footrel.models.load_margin import LoadMargin
 pytestmark = pytest.mark.filterwarnings("ignore::footrel.FootrelWarning")
 
 
-def field(mean, cov):
+def field(mean, cov, terms=10):
     layering = fr.Correlation("exponential", 20, 2)
-    return fr.RandomField(fr.LogNormal(mean=mean, cov=cov), layering, terms=10)
+    return fr.RandomField(fr.LogNormal(mean=mean, cov=cov), layering, terms=terms)
 
 
 def settlement(load=250, response="centre", **footing):
@@ -58,6 +58,15 @@ def test_line_sampling_agrees_with_monte_carlo_on_the_settlement_itself():
     lines, counted = fr.line_sampling(state, lines=24, seed=1), fr.monte_carlo(state, n=400, seed=1)
     assert lines.pf == pytest.approx(counted.pf, rel=3 * np.hypot(lines.cov, counted.cov))
     assert lines.calls < 4 * 24
+
+
+@pytest.mark.slow
+def test_weak_soil_is_found_where_the_search_finds_only_soft_soil():
+    soil = fr.Soil(E=field(12e3, 0.3, 200), nu=0.45, c=field(50, 0.3, 200), phi=0, gamma=18)
+    inputs = fr.Footing(2, 100), soil, fr.Domain(24, 6)
+    settles = fr.line_sampling(fr.Settlement(*inputs).exceeds(0.025), lines=8, seed=1)
+    collapses = fr.form(fr.LimitAnalysis(*inputs).below(100), check=False)
+    assert settles.beta < collapses.beta + 0.3  # this mesh is a little too strong
 
 
 def test_a_soil_that_stays_elastic_still_shows_where_it_fails():

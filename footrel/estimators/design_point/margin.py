@@ -29,6 +29,7 @@ class Margin:
     solver's relative error and `error` the same in the units of g. `costly` says that a call is a
     solve, which checks must be sparing of. `mode` numbers the way to fail. `newton` lets a line use
     the gradient that comes with each solve. `unanswered` collects the points at which g was NaN.
+    `suspects` gives the model's own guesses at where other design points lie.
     """
 
     values: Callable[[Array], Array]
@@ -39,6 +40,7 @@ class Margin:
     mode: int = 0
     newton: bool = False
     unanswered: list[Array] = field(default_factory=list)
+    suspects: Callable[[], list[Array]] = list
 
     @classmethod
     def of(cls, run: Runner, part: Model | None = None, mode: int = 0) -> "Margin":
@@ -65,7 +67,8 @@ class Margin:
             return g, gradient[:, : model.dim]
 
         own, error = with_gradient if model.has_gradient else None, model.noise * model.scale
-        return cls(values, own, model.noise, error, model.noise > 0, mode, unanswered=unanswered)
+        margin = cls(values, own, model.noise, error, model.noise > 0, mode, unanswered=unanswered)
+        return replace(margin, suspects=model.suspects)
 
     def negated(self) -> "Margin":
         """The margin that is 0 or less where this one survives. NaN and 0 stay failures."""

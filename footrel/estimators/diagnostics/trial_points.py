@@ -25,6 +25,7 @@ MOST_AXES = 100  # probed in both senses. That costs two gradients by difference
 FEW = 6  # variables, up to which the diagonals are probed too (RP35), and every axis of any model
 FORWARD = 0.85  # of beta: the forward diagonals go this far toward the first design point
 INNER = 0.65  # of beta: the radius of a second ring of probes in two dimensions
+ALIKE = 0.7  # a direction with a greater cosine to alpha leads back to the first design point
 RANDOM_PAIRS = 2
 WIDE_PAIRS = 6  # each meets a rival as near as the first with odds of a half ("hidden among 20")
 WIDE = 1.5  # their standard deviation in every direction, over beta
@@ -74,12 +75,13 @@ def other_design_points(
 
 
 def _probes(margin: Margin, first: Tangent, random: bool) -> Iterator[Array]:
-    """Blocks of points. A solver gets the first two alone; a formula can afford the rest."""
+    """Blocks of points. A solver gets the first few alone; a formula can afford the rest."""
     dim, beta, radius = len(first.u), abs(first.beta), reach(first.beta)
     outward = math.copysign(1, first.beta) * first.alpha
     rng = np.random.default_rng(0)  # the same every time: these methods take no seed
     sides = _sides(margin, first.alpha, rng if random else None)
     yield from (-radius * outward[None], radius * sides)
+    yield from (radius * way[None] for way in margin.suspects() if way @ outward < ALIKE)
     if margin.costly:
         return
     if dim <= FEW:
