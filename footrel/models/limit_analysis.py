@@ -20,7 +20,11 @@ from footrel.mechanics.limit.fans import fans
 from footrel.mechanics.limit.interior_point import Iterate, maximise
 from footrel.mechanics.limit.optimum import TOLERANCE, Conditions, Optimum, derivatives, part_way
 from footrel.mechanics.limit.rectangles import MechanismGrading, rectangles
-from footrel.mechanics.limit.slope_stability import critical_acceleration
+from footrel.mechanics.limit.slope_stability import (
+    critical_acceleration,
+    load_past_the_brink,
+    may_be_near_the_brink,
+)
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import FIXED, Section
 from footrel.models.base import Model, Threshold
@@ -123,7 +127,8 @@ class LimitAnalysis(MeshedModel):
         """A slope can fail with no help from the footing, whose capacity then jumps to zero."""
         if limit_state.sign < 0 or self._mesh.section.face is None:
             return ()
-        return limit_state, SlopeStands(self, limit_state.dim - self.dim)
+        footing = replace(limit_state, response=FootingAlone(self))
+        return footing, SlopeStands(self, limit_state.dim - self.dim)
 
     def outcomes(self, u: ArrayLike) -> NDArray[np.str_]:
         """How each row of u ends, in the words of `solve(u).outcome`."""
@@ -320,6 +325,40 @@ class Uncorrected(LimitAnalysis):
 
     def _learn_from_the_mean(self) -> None:
         object.__setattr__(self, "mesh_factor", 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class FootingAlone(Model):
+    """The collapse load in kN/m, without the jump to zero where the slope fails."""
+
+    analysis: LimitAnalysis
+
+    releases_gil = has_gradient = meshed = True
+    batch_size = LimitAnalysis.batch_size
+    noise = TOLERANCE
+
+    @property
+    def dim(self) -> int:
+        return self.analysis.dim
+
+    def evaluate(self, u: Array) -> Array:
+        return self.evaluate_with_gradient(u)[0]
+
+    def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
+        model, problem = self.analysis, self.analysis._problem
+
+        def solve(given: Conditions) -> tuple[float, dict[str, Array]]:
+            outcome, best = model._analyse(given)
+            load = model._reported(outcome, best)
+            near = best is not None and may_be_near_the_brink(problem, given, best)
+            if (near or outcome == outcomes.SLOPE_FAILS) and (
+                past := load_past_the_brink(problem, given)
+            ):
+                return model.mesh_factor * past[0], past[1]
+            return load, {} if best is None else derivatives(problem, given, best)
+
+        loads, gradient = model._differentiated(u, solve)
+        return loads, model.mesh_factor * gradient
 
 
 @dataclass(frozen=True, eq=False)

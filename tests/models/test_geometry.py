@@ -211,6 +211,28 @@ def test_the_slopes_own_failure_counts_in_the_probability():
     )
 
 
+def test_the_footings_margin_has_no_jump_where_the_slope_fails():
+    slope, c = fr.Slope(45, 5, setback=8), fr.LogNormal(mean=9, cov=0.15)
+    whole = on_a_slope(replace(CLAY, c=c, phi=20, gamma=20), slope).below(50)
+    footing, ground = whole.failure_modes()
+    u = np.linspace(0, -4, 9)[:, None]
+    stands, (margin, gradient) = ground(u) > 0.005, footing.evaluate_with_gradient(u)
+    assert stands[0] and whole(u)[-1] == -50
+    assert margin[stands] == pytest.approx(whole(u)[stands])
+    assert (gradient > 0).all() and (np.diff(margin) < 0).all()
+
+
+@pytest.mark.slow
+def test_a_light_footing_on_a_weak_slope_costs_few_calls():
+    """No line has to bisect the jump in capacity."""
+    soil = replace(CLAY, c=field(19, 0.25), gamma=18)
+    state = on_a_slope(soil, fr.Slope(45, 5, setback=10)).below(10)
+    found = fr.line_sampling(state, lines=32, check=False, seed=1)
+    assert found.calls < 4 * 32
+    crude = fr.monte_carlo(state, n=400, seed=1)
+    assert crude.interval[0] < found.pf < crude.interval[1]
+
+
 def test_a_base_that_has_lifted_carries_no_shear():
     def capacity(eccentricity, inclination):
         footing = fr.Footing(2, 100, eccentricity, inclination=inclination, lift_off=True)

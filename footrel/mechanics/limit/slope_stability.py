@@ -11,14 +11,18 @@ from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
 from footrel.mechanics.limit.optimum import (
     Conditions,
     Loads,
+    Optimum,
     dead_load,
     derivatives,
+    on_footings,
     optimise,
     weight,
 )
 from footrel.validation import Array
 
 LEAST = -1.0  # g; the program's load must be positive, so it counts from here
+IN_HAND = 4e-3  # g; on a slope with less, the footings' load is slow to find
+SLIGHT = 0.02  # of that load: a step that a search does not notice
 
 
 def critical_acceleration(
@@ -41,3 +45,27 @@ def critical_acceleration(
     critical = LEAST + best.load / mass
     slopes = derivatives(problem, given._replace(kh=critical), best)
     return critical, {name: each / mass for name, each in slopes.items()}
+
+
+def may_be_near_the_brink(problem: Discretisation, given: Conditions, best: Optimum) -> bool:
+    """Whether `load_past_the_brink` could differ from this optimum's load by more than a little."""
+    return bool(IN_HAND * best.velocity @ weight(problem, given, 0) > SLIGHT * best.load)
+
+
+def load_past_the_brink(
+    problem: Discretisation, given: Conditions
+) -> tuple[float, dict[str, Array]] | None:
+    """The footings' load on a slope that has failed or nearly, with its derivatives; else None.
+
+    The true load jumps to zero there. This one is solved at a kh that leaves the slope IN_HAND,
+    and carried on from there along its tangent, so it is smooth and may be negative.
+    """
+    critical, found = critical_acceleration(problem, given)
+    eased = given._replace(kh=critical - IN_HAND)
+    if not found or eased.kh >= given.kh:
+        return None
+    best = optimise(problem, eased, on_footings(problem, eased))
+    if best.status != SOLVED:
+        return None
+    slopes = derivatives(problem, eased, best)
+    return best.load + float(slopes["kh"]) * (given.kh - eased.kh), slopes
