@@ -172,7 +172,6 @@ def test_what_has_no_number_gets_words(changes, state, words):
 
 
 @slow
-@slow
 def test_a_remote_failure_is_not_sampled_unless_the_ground_can_fail_by_itself():
     safe = Case(load=20, c=150)
     [answer] = Answers(safe).probabilities("collapse")
@@ -183,6 +182,7 @@ def test_a_remote_failure_is_not_sampled_unless_the_ground_can_fail_by_itself():
     assert answer.probability is None or answer.probability.pf > 1e-3
 
 
+@slow
 def test_an_error_in_the_background_becomes_a_sentence(screen, monkeypatch):
     def broken(*_):
         raise ValueError("<b>No</b>; give refinement=2.")
