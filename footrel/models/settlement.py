@@ -25,6 +25,7 @@ from footrel.models.footing import Footing
 from footrel.models.footing_model import one_row, soil_of, water_of
 from footrel.models.layout import checked_domain, checked_neighbours
 from footrel.models.load_margin import LoadMargin, toward_failure
+from footrel.models.mean_soil import BeyondCollapse as BeyondCollapse  # released under this path
 from footrel.models.mean_soil import check_mean
 from footrel.models.meshed import MeshedModel
 from footrel.models.meshed_soil import MeshedSoil, meshed_soil

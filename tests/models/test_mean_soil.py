@@ -3,6 +3,13 @@ import re
 import pytest
 
 import footrel as fr
+from footrel.models.settlement import BeyondCollapse
+
+
+def test_a_load_beyond_collapse_is_caught_by_its_released_name():
+    clay = fr.Soil(E=20e3, nu=0.45, c=20, phi=0, gamma=18)
+    with pytest.raises(BeyondCollapse, match="beyond collapse"):
+        fr.Settlement(fr.Footing(2, 400), clay, fr.Domain(16, 6, refinement=0.5))
 
 
 def test_a_footing_lighter_than_the_water_that_it_displaces_floats():
