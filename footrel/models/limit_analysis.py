@@ -27,7 +27,7 @@ from footrel.mechanics.limit.slope_stability import (
 )
 from footrel.mechanics.mesh import Mesh
 from footrel.mechanics.section import FIXED, Section
-from footrel.models.base import Model, Threshold
+from footrel.models.base import Model, Threshold, forwarded
 from footrel.models.footing import Footing
 from footrel.models.footing_model import checked_kh, one_row, soil_of, water_of
 from footrel.models.layout import checked_neighbours, section_of
@@ -328,8 +328,8 @@ class Uncorrected(LimitAnalysis):
 
 
 @dataclass(frozen=True, eq=False)
-class FootingAlone(Model):
-    """The collapse load in kN/m, without the jump to zero where the slope fails."""
+class _OnASlope(Model):
+    """One of an analysis's two ways to fail. Each solve brings its gradient."""
 
     analysis: LimitAnalysis
 
@@ -337,12 +337,14 @@ class FootingAlone(Model):
     batch_size = LimitAnalysis.batch_size
     noise = TOLERANCE
 
-    @property
-    def dim(self) -> int:
-        return self.analysis.dim
-
     def evaluate(self, u: Array) -> Array:
         return self.evaluate_with_gradient(u)[0]
+
+
+class FootingAlone(_OnASlope):
+    """The collapse load in kN/m, without the jump to zero where the slope fails."""
+
+    dim = forwarded("analysis.dim")
 
     def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
         model, problem = self.analysis, self.analysis._problem
@@ -350,38 +352,33 @@ class FootingAlone(Model):
         def solve(given: Conditions) -> tuple[float, dict[str, Array]]:
             outcome, best = model._analyse(given)
             load = model._reported(outcome, best)
-            near = best is not None and may_be_near_the_brink(problem, given, best)
+            slopes = {} if best is None else derivatives(problem, given, best)
+            near = best is not None and may_be_near_the_brink(best.load, slopes)
             if (near or outcome == outcomes.SLOPE_FAILS) and (
                 past := load_past_the_brink(problem, given)
             ):
                 return model.mesh_factor * past[0], past[1]
-            return load, {} if best is None else derivatives(problem, given, best)
+            return load, slopes
 
         loads, gradient = model._differentiated(u, solve)
         return loads, model.mesh_factor * gradient
 
 
 @dataclass(frozen=True, eq=False)
-class SlopeStands(Model):
+class SlopeStands(_OnASlope):
     """The limit state of the slope alone: its critical acceleration less kh, in g.
 
     u ends in `unused` columns, such as that of a random load.
     """
 
-    analysis: LimitAnalysis
     unused: int
 
     label = "Margin of the slope (g)"
-    is_limit_state = releases_gil = has_gradient = meshed = True
-    batch_size = LimitAnalysis.batch_size
-    noise = TOLERANCE
+    is_limit_state = True
 
     @property
     def dim(self) -> int:
         return self.analysis.dim + self.unused
-
-    def evaluate(self, u: Array) -> Array:
-        return self.evaluate_with_gradient(u)[0]
 
     def evaluate_with_gradient(self, u: Array) -> tuple[Array, Array]:
         def solve(given: Conditions) -> tuple[float, dict[str, Array]]:

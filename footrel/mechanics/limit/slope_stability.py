@@ -11,7 +11,6 @@ from footrel.mechanics.limit.interior_point import INFEASIBLE, SOLVED
 from footrel.mechanics.limit.optimum import (
     Conditions,
     Loads,
-    Optimum,
     dead_load,
     derivatives,
     on_footings,
@@ -47,9 +46,9 @@ def critical_acceleration(
     return critical, {name: each / mass for name, each in slopes.items()}
 
 
-def may_be_near_the_brink(problem: Discretisation, given: Conditions, best: Optimum) -> bool:
-    """Whether `load_past_the_brink` could differ from this optimum's load by more than a little."""
-    return bool(IN_HAND * best.velocity @ weight(problem, given, 0) > SLIGHT * best.load)
+def may_be_near_the_brink(load: float, slopes: dict[str, Array]) -> bool:
+    """Whether `load_past_the_brink` could differ by more than a little from this solved load."""
+    return bool(-IN_HAND * slopes["kh"] > SLIGHT * load)
 
 
 def load_past_the_brink(
